@@ -1,0 +1,122 @@
+//! A pattern where it stands in a file, and what the file does with it.
+
+use std::ops::Range;
+
+use crate::syntax::{Edit, Mode, Pattern, Span, Text};
+
+/// Bytes of the decoded source text.
+pub type SourceRange = Range<usize>;
+
+#[derive(Clone, Debug)]
+pub struct Site {
+    pub pattern: Pattern,
+    /// The expression that gives the pattern.
+    pub range: SourceRange,
+    pub map: SourceMap,
+    /// The parts that could not be folded. Each stands in the text as a short literal.
+    pub holes: Vec<Span>,
+    /// False if the flags could not be folded.
+    pub flags_known: bool,
+    /// Never empty: a pattern with no visible use, or one passed on, has a `search`.
+    pub uses: Vec<Use>,
+    pub lost_escapes: Vec<LostEscape>,
+    pub misused_flags: Vec<MisusedFlag>,
+}
+
+/// Where each character of a folded string was written.
+#[derive(Clone, Debug, Default)]
+pub struct SourceMap {
+    origins: Vec<SourceRange>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Use {
+    pub mode: Mode,
+    /// False where the mode is only assumed.
+    pub seen: bool,
+    /// Only yes or no is read: `test`, `is_match`, `if re.search(…)`.
+    pub yes_or_no: bool,
+    pub replacement: Option<Replacement>,
+}
+
+/// A replacement string that was folded whole.
+#[derive(Clone, Debug)]
+pub struct Replacement {
+    pub text: Text,
+    pub range: SourceRange,
+    pub map: SourceMap,
+    pub lost_escapes: Vec<LostEscape>,
+}
+
+/// An escape that the string literal consumed although the engine has a meaning for it:
+/// JavaScript's `"\d"` and `"\."`, Python's `"\b"` and `"\1"`.
+#[derive(Clone, Debug)]
+pub struct LostEscape {
+    pub range: SourceRange,
+    /// As written, with its backslash.
+    pub written: String,
+    /// What it became, in the folded text.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct MisusedFlag {
+    pub range: SourceRange,
+    pub kind: FlagMisuse,
+}
+
+#[derive(Clone, Debug)]
+pub enum FlagMisuse {
+    /// A Python flag in the place of `count`, `maxsplit` or `pos`.
+    PassedAs { parameter: &'static str, compiled: bool },
+    /// `replaceAll` or `matchAll` without `g`.
+    NeedsGlobal { method: &'static str },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SourceEdit {
+    pub range: SourceRange,
+    pub text: String,
+}
+
+impl SourceMap {
+    /// The stretches of source that wrote `span`, one for each literal it crosses.
+    pub fn ranges(&self, span: Span) -> Vec<SourceRange> {
+        let mut ranges: Vec<SourceRange> = Vec::new();
+        for origin in self.origins.get(span.range()).unwrap_or_default() {
+            match ranges.last_mut() {
+                Some(last) if (last.start..=last.end).contains(&origin.start) => {
+                    last.end = origin.end
+                }
+                _ => ranges.push(origin.clone()),
+            }
+        }
+        ranges
+    }
+}
+
+impl Site {
+    /// The distinct modes of its uses.
+    pub fn modes(&self) -> Vec<Mode> {
+        let mut modes: Vec<Mode> = self.uses.iter().map(|usage| usage.mode).collect();
+        modes.sort();
+        modes.dedup();
+        modes
+    }
+
+    /// Whether the engine receives exactly this text and these flags.
+    pub fn is_complete(&self) -> bool {
+        self.holes.is_empty() && self.flags_known
+    }
+
+    /// One stretch of source for `span`, or the whole expression if there is none.
+    pub fn locate(&self, span: Span) -> SourceRange {
+        self.map.ranges(span).into_iter().next().unwrap_or_else(|| self.range.clone())
+    }
+
+    /// The changes to the source that make `edits` to the pattern. `None` if the pattern has holes,
+    /// or an edit falls in text that something else shares or that cannot be written in its literal.
+    pub fn source_edits(&self, _source: &str, _edits: &[Edit]) -> Option<Vec<SourceEdit>> {
+        None
+    }
+}

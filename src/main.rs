@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    rexamine::run_command_line()
+}

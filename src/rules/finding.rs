@@ -1,0 +1,59 @@
+//! What a rule reports.
+
+use crate::extract::SourceRange;
+use crate::growth::Attack;
+use crate::matcher::Engine;
+use crate::rewrite::Fix;
+use crate::syntax::Mode;
+
+use super::Rule;
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub rule: Rule,
+    pub message: String,
+    /// Where the finding is.
+    pub range: SourceRange,
+    /// What to underline, the main one first.
+    pub labels: Vec<Label>,
+    /// Lines such as "attack: …" and "help: …". The fix is not among them.
+    pub notes: Vec<String>,
+    /// The mode that the finding holds in, where it matters.
+    pub mode: Option<Mode>,
+    pub attack: Option<Attack>,
+    pub engine: Option<Engine>,
+    /// A rule's own suggestion. A slow pattern's fix is added later, if the finding is shown.
+    pub fix: Option<Fix>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub range: SourceRange,
+    pub message: String,
+}
+
+impl Finding {
+    pub fn new(rule: Rule, range: SourceRange, message: impl Into<String>) -> Self {
+        Finding {
+            rule,
+            message: message.into(),
+            range,
+            labels: Vec::new(),
+            notes: Vec::new(),
+            mode: None,
+            attack: None,
+            engine: None,
+            fix: None,
+        }
+    }
+
+    pub fn label(mut self, range: SourceRange, message: impl Into<String>) -> Self {
+        self.labels.push(Label { range, message: message.into() });
+        self
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+}

@@ -1,0 +1,1 @@
+//! Binding validity, separability and the Nogami–Terauchi split.

@@ -1,0 +1,1 @@
+//! Discovery, decoding, configuration and baselines.

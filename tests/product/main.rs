@@ -1,0 +1,1 @@
+//! Tests of the built product, in one binary so that it is linked once.
