@@ -1,7 +1,9 @@
 //! Source text to sites.
 
+mod edit;
 mod site;
 
+pub use edit::{edited, still_parses, verified_edits};
 pub use site::*;
 
 use std::path::Path;
@@ -45,6 +47,15 @@ pub struct Extraction {
     pub sites: Vec<Site>,
     /// What was passed over at a limit, and why.
     pub skipped: Vec<(SourceRange, String)>,
+    /// The comments that contain `rexamine:`, in source order.
+    pub comments: Vec<Comment>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Comment {
+    pub range: SourceRange,
+    /// With its `//`, `/* */` or `#`.
+    pub text: String,
 }
 
 pub fn extract(_source: &str, _language: Language, _functions: &[PatternFunction]) -> Extraction {

@@ -12,6 +12,9 @@ pub struct Site {
     pub pattern: Pattern,
     /// The expression that gives the pattern.
     pub range: SourceRange,
+    /// The calls that run or compile it. A constant may be written far from them.
+    pub calls: Vec<SourceRange>,
+    pub role: Role,
     pub map: SourceMap,
     /// The parts that could not be folded. Each stands in the text as a short literal.
     pub holes: Vec<Span>,
@@ -21,6 +24,17 @@ pub struct Site {
     pub uses: Vec<Use>,
     pub lost_escapes: Vec<LostEscape>,
     pub misused_flags: Vec<MisusedFlag>,
+}
+
+/// Whether a pattern is run as it stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Whole,
+    /// Only its text is read (`.source`), so what stands before and after it is unknown.
+    /// Its one use is an assumed `match`.
+    Fragment,
+    /// A fragment that another site of the file contains, and so answers for.
+    Embedded,
 }
 
 /// Where each character of a folded string was written.
