@@ -30,7 +30,17 @@ impl Default for Targets {
     }
 }
 
-/// The best repair of a pattern that is slow in one of `modes`.
-pub fn repair(_analysis: &Analysis, _modes: &[Mode], _targets: Targets) -> Option<Fix> {
+/// What is known of how a pattern is run.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Usage {
+    pub modes: Vec<Mode>,
+    /// Some use is out of sight, so a safe fix must hold in every mode.
+    pub unseen: bool,
+    /// A call may begin in the middle of its text, by `pos` or `lastIndex`.
+    pub resumes: bool,
+}
+
+/// The best repair of a pattern that is slow in one of the modes of `usage`.
+pub fn repair(_analysis: &Analysis, _usage: &Usage, _targets: Targets) -> Option<Fix> {
     None
 }
