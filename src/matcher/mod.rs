@@ -1,5 +1,8 @@
 //! The built-in engines, and the choice among them.
 
+pub(crate) mod backtrack;
+pub(crate) mod program;
+
 use clap::ValueEnum;
 use serde::Serialize;
 
