@@ -2,20 +2,26 @@
 
 use std::sync::OnceLock;
 
+use crate::automaton::{self, Affix, Freeness};
 use crate::growth::{self, Growth};
-use crate::matcher::Engine;
+use crate::matcher::{self, Engine};
+use crate::shape::{Fit, Separable, SingleReference};
 use crate::syntax::{self, Mode, Parsed, Pattern, Regex};
 
 pub struct Analysis {
     pub pattern: Pattern,
     pub parsed: Parsed,
     growth: [OnceLock<Growth>; 4],
+    freeness: [OnceLock<Freeness>; 3],
+    separable: OnceLock<Option<Fit>>,
+    nogami_terauchi: OnceLock<Option<Fit>>,
 }
 
 impl Analysis {
     pub fn new(pattern: Pattern) -> Self {
         let parsed = syntax::parse(&pattern);
-        Analysis { pattern, parsed, growth: Default::default() }
+        let (growth, freeness, separable, nogami_terauchi) = Default::default();
+        Analysis { pattern, parsed, growth, freeness, separable, nogami_terauchi }
     }
 
     /// The tree, if the engine accepts the pattern.
@@ -29,9 +35,52 @@ impl Analysis {
         Some(self.growth[mode as usize].get_or_init(|| growth::analyse(regex, mode)))
     }
 
-    /// The safe engine that the pattern needs.
+    pub fn prefix_free(&self) -> &Freeness {
+        self.freeness(Affix::Prefix)
+    }
+
+    pub fn suffix_free(&self) -> &Freeness {
+        self.freeness(Affix::Suffix)
+    }
+
+    pub fn infix_free(&self) -> &Freeness {
+        self.freeness(Affix::Infix)
+    }
+
+    fn freeness(&self, affix: Affix) -> &Freeness {
+        self.freeness[affix as usize].get_or_init(|| {
+            let Some(regex) = self.regex() else { return Freeness::Undecided };
+            automaton::freeness(regex, affix, |word| matcher::matches_whole(regex, word))
+        })
+    }
+
+    /// `None` for a pattern that is invalid or has no references.
+    pub fn separable(&self) -> Option<&Fit> {
+        let fit = || Some(Fit::of(Separable::of(self.with_references()?)));
+        self.separable.get_or_init(fit).as_ref()
+    }
+
+    /// `None` for a pattern that is invalid or has no references.
+    pub fn nogami_terauchi(&self) -> Option<&Fit> {
+        let fit = || Some(Fit::of(SingleReference::of(self.with_references()?)));
+        self.nogami_terauchi.get_or_init(fit).as_ref()
+    }
+
+    fn with_references(&self) -> Option<&Regex> {
+        self.regex().filter(|regex| regex.has_references())
+    }
+
+    /// The safe engine that the pattern needs. `None` if it is invalid or not wholly modelled.
     pub fn engine(&self) -> Option<Engine> {
-        self.regex()
-            .map(|regex| if regex.has_references() { Engine::Synchronized } else { Engine::Nfa })
+        let regex = self.regex().filter(|regex| regex.unmodelled().is_none())?;
+        Some(if !matcher::remembers_text(regex) {
+            Engine::Nfa
+        } else if self.separable() == Some(&Fit::Yes) {
+            Engine::Separable
+        } else if self.nogami_terauchi() == Some(&Fit::Yes) {
+            Engine::NogamiTerauchi
+        } else {
+            Engine::Synchronized
+        })
     }
 }

@@ -1,5 +1,24 @@
 //! Alphabet classes, the NFA, the state-pair graph, freeness and pruning.
+//!
+//! With assertions, a pattern's words are the texts that it matches in some surroundings.
 
 mod alphabet;
+mod budget;
+mod freeness;
+mod graph;
+mod guard;
+mod inclusion;
+mod nfa;
+mod pairs;
+mod pruning;
+mod scan;
 
 pub use alphabet::{Alphabet, Class, ClassSet};
+pub use budget::{Budget, Exhausted};
+pub use freeness::{Affix, Freeness, Witness, freeness};
+pub use graph::Graph;
+pub use inclusion::{Cover, covers, shortest_word};
+pub use nfa::{Direction, Nfa, Refusal, State, StateId};
+pub use pairs::follow_last;
+pub use pruning::{Prune, Pruned};
+pub use scan::{Keep, Scan};

@@ -1,1 +1,9 @@
 //! Binding validity, separability and the Nogami–Terauchi split.
+
+mod separable;
+mod single_reference;
+mod split;
+
+pub use separable::Separable;
+pub use single_reference::SingleReference;
+pub use split::Fit;

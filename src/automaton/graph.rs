@@ -1,0 +1,244 @@
+//! A trimmed automaton over alphabet classes, with its assertions worked into its states.
+
+use rustc_hash::FxHashMap;
+
+use super::{Alphabet, Budget, Class, ClassSet, Nfa, State, StateId};
+use crate::syntax::{Char, CharSet, Neighbours, Text, Units};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Edge {
+    pub from: StateId,
+    pub to: StateId,
+    /// Empty on an edge that reads nothing.
+    pub classes: ClassSet,
+}
+
+/// Every state is on a path from `start` to `accept`.
+#[derive(Clone, Debug)]
+pub struct Graph {
+    pub(super) alphabet: Alphabet,
+    pub(super) start: StateId,
+    pub(super) accept: StateId,
+    /// Sorted by source.
+    edges: Vec<Edge>,
+    /// Where each state's edges begin.
+    offsets: Vec<usize>,
+}
+
+impl Graph {
+    /// `nfa` is one from [`Nfa::widened`]. `None` if it is too large.
+    pub fn new(nfa: &Nfa, units: Units) -> Option<Self> {
+        let guard_sets = nfa.guard_sets();
+        let alphabet = Alphabet::new(nfa.sets().chain(&guard_sets), units)?;
+        let kinds = kinds(&alphabet, &guard_sets);
+        let (edges, count) = Unfolding::of(nfa, &alphabet, &kinds)?;
+        let mut graph = Graph { alphabet, start: START, accept: END, edges, offsets: Vec::new() };
+        graph.index(count);
+        let (useful, _) = graph.reversed().reachable(|_| true);
+        graph.edges.retain(|edge| useful[edge.to as usize]);
+        graph.index(count);
+        Some(graph)
+    }
+
+    fn index(&mut self, count: usize) {
+        self.edges.sort_by_key(|edge| edge.from);
+        self.offsets = vec![0; count + 1];
+        self.edges.iter().for_each(|edge| self.offsets[edge.from as usize + 1] += 1);
+        (0..count).for_each(|state| self.offsets[state + 1] += self.offsets[state]);
+    }
+
+    fn len(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub(super) fn edges(&self, state: StateId) -> &[Edge] {
+        &self.edges[self.offsets[state as usize]..self.offsets[state as usize + 1]]
+    }
+
+    pub(super) fn letter_edges(&self) -> impl Iterator<Item = &Edge> {
+        self.edges.iter().filter(|edge| !edge.classes.is_empty())
+    }
+
+    pub(super) fn reversed(&self) -> Graph {
+        let mut graph = Graph { start: self.accept, accept: self.start, ..self.clone() };
+        graph.edges.iter_mut().for_each(|edge| std::mem::swap(&mut edge.from, &mut edge.to));
+        graph.index(self.len());
+        graph
+    }
+
+    /// The states reached from the start over edges that pass `follow`, and the classes on all
+    /// edges that leave them.
+    fn reachable(&self, follow: impl Fn(&Edge) -> bool) -> (Vec<bool>, ClassSet) {
+        let mut seen = vec![false; self.len()];
+        let mut classes = ClassSet::EMPTY;
+        let mut pending = vec![self.start];
+        while let Some(state) = pending.pop() {
+            if !std::mem::replace(&mut seen[state as usize], true) {
+                for edge in self.edges(state) {
+                    classes = classes | edge.classes;
+                    pending.extend(follow(edge).then_some(edge.to));
+                }
+            }
+        }
+        (seen, classes)
+    }
+
+    /// The characters that can begin a word.
+    pub fn first(&self) -> CharSet {
+        self.alphabet.chars_in(self.reachable(|edge| edge.classes.is_empty()).1)
+    }
+
+    /// A shortest word that leads from one state to another.
+    pub(super) fn word_between(&self, from: StateId, to: StateId) -> Option<Text> {
+        let mut paths = Paths::default();
+        paths.add(from, None, None);
+        while let Some((step, state)) = paths.next() {
+            if state == to {
+                return Some(paths.word(step, &self.alphabet).1);
+            }
+            for edge in self.edges(state) {
+                paths.add(edge.to, Some(step), edge.classes.first());
+            }
+        }
+        None
+    }
+}
+
+/// A search by length of word, which remembers how it came to each vertex.
+pub(super) struct Paths<V> {
+    steps: Vec<(V, Option<usize>, Option<Class>)>,
+    /// Steps whose words have the current length, and those with one letter more.
+    near: std::collections::VecDeque<usize>,
+    far: std::collections::VecDeque<usize>,
+    done: rustc_hash::FxHashSet<V>,
+}
+
+impl<V> Default for Paths<V> {
+    fn default() -> Self {
+        let (near, far, done) = Default::default();
+        Paths { steps: Vec::new(), near, far, done }
+    }
+}
+
+impl<V: Copy + Eq + std::hash::Hash> Paths<V> {
+    pub fn add(&mut self, vertex: V, parent: Option<usize>, letter: Option<Class>) {
+        if !self.done.contains(&vertex) {
+            let queue = if letter.is_some() { &mut self.far } else { &mut self.near };
+            queue.push_back(self.steps.len());
+            self.steps.push((vertex, parent, letter));
+        }
+    }
+
+    pub fn next(&mut self) -> Option<(usize, V)> {
+        loop {
+            if self.near.is_empty() {
+                std::mem::swap(&mut self.near, &mut self.far);
+            }
+            let step = self.near.pop_front()?;
+            if self.done.insert(self.steps[step].0) {
+                return Some((step, self.steps[step].0));
+            }
+        }
+    }
+
+    /// The vertex where the path to `step` began, and the word along it.
+    pub fn word(&self, step: usize, alphabet: &Alphabet) -> (V, Text) {
+        let mut path: Vec<usize> =
+            std::iter::successors(Some(step), |&step| self.steps[step].1).collect();
+        path.reverse();
+        let letters = path.iter().filter_map(|&step| self.steps[step].2);
+        (self.steps[path[0]].0, letters.map(|class| alphabet.example(class)).collect())
+    }
+}
+
+/// Groups the classes that no assertion tells apart, each group with one of its characters.
+pub(super) fn kinds(alphabet: &Alphabet, guard_sets: &[CharSet]) -> Vec<(Char, ClassSet)> {
+    let mut kinds: Vec<(Char, ClassSet)> = Vec::new();
+    for class in alphabet.all().iter() {
+        let c = alphabet.example(class);
+        let alike = |other| guard_sets.iter().all(|set| set.contains(c) == set.contains(other));
+        match kinds.iter_mut().find(|kind| alike(kind.0)) {
+            Some(kind) => kind.1.insert(class),
+            None => kinds.push((c, ClassSet::single(class))),
+        }
+    }
+    kinds
+}
+
+/// What may come after a position, as [`Neighbours`] has it: the character, whether it is the
+/// text's last, and the classes that it stands for.
+pub(super) fn futures(kinds: &[(Char, ClassSet)]) -> Vec<(Option<Char>, bool, ClassSet)> {
+    let mut futures = vec![(None, false, ClassSet::EMPTY)];
+    for &(c, classes) in kinds {
+        futures.push((Some(c), false, classes));
+        // Only a line feed can look different for being last.
+        futures.extend((c == Char::from('\n')).then_some((Some(c), true, classes)));
+    }
+    futures
+}
+
+/// Whether `after` can come next, once a character has been read under `previous`.
+pub(super) fn can_follow(previous: Neighbours, after: Option<Char>) -> bool {
+    previous.after != Some(Char::from('\n')) || previous.after_is_last == after.is_none()
+}
+
+const START: StateId = 0;
+const END: StateId = 1;
+
+/// Pairs each state with the character before it and a guess at the one after it.
+struct Unfolding {
+    ids: FxHashMap<(StateId, Option<Char>, usize), StateId>,
+    pending: Vec<(StateId, Option<Char>, usize)>,
+    edges: Vec<Edge>,
+}
+
+impl Unfolding {
+    /// The edges, and the number of states.
+    fn of(
+        nfa: &Nfa,
+        alphabet: &Alphabet,
+        kinds: &[(Char, ClassSet)],
+    ) -> Option<(Vec<Edge>, usize)> {
+        let guarded = nfa.has_guards();
+        let futures = if guarded { futures(kinds) } else { vec![(None, false, alphabet.all())] };
+        let pasts = kinds.iter().filter(|_| guarded).map(|kind| Some(kind.0)).chain([None]);
+        let mut this = Unfolding { ids: FxHashMap::default(), pending: vec![], edges: vec![] };
+        for before in pasts {
+            for future in 0..futures.len() {
+                this.connect(START, (nfa.start, before, future), ClassSet::EMPTY);
+            }
+        }
+        let mut budget = Budget::for_analysis();
+        while let Some(key @ (state, before, future)) = this.pending.pop() {
+            let (from, known) = (this.ids[&key], this.edges.len());
+            let (after, after_is_last, allowed) = futures[future];
+            let neighbours = Neighbours { before, after, after_is_last };
+            for &next in nfa.empty_moves(state, neighbours) {
+                this.connect(from, (next, before, future), ClassSet::EMPTY);
+            }
+            match &nfa.states[state as usize] {
+                State::Accept => this.edges.push(Edge { from, to: END, classes: ClassSet::EMPTY }),
+                State::Set(set, next) => {
+                    let classes = alphabet.classes_in(set) & allowed;
+                    for (guess, future) in futures.iter().enumerate() {
+                        if !classes.is_empty() && can_follow(neighbours, future.0) {
+                            this.connect(from, (*next, after, guess), classes);
+                        }
+                    }
+                }
+                _ => {}
+            }
+            budget.spend(4 * (1 + this.edges.len() - known)).ok()?;
+        }
+        Some((this.edges, this.ids.len() + 2))
+    }
+
+    fn connect(&mut self, from: StateId, key: (StateId, Option<Char>, usize), classes: ClassSet) {
+        let fresh = self.ids.len() as StateId + 2;
+        let to = *self.ids.entry(key).or_insert(fresh);
+        if to == fresh {
+            self.pending.push(key);
+        }
+        self.edges.push(Edge { from, to, classes });
+    }
+}
