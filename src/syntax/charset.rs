@@ -73,6 +73,14 @@ impl CharSet {
         Self::from_ranges(self.ranges.iter().chain(other.ranges()).copied())
     }
 
+    pub fn union_of<'a>(sets: impl IntoIterator<Item = &'a CharSet>) -> CharSet {
+        Self::from_ranges(sets.into_iter().flat_map(CharSet::ranges).copied())
+    }
+
+    pub fn symmetric_difference(&self, other: &CharSet) -> CharSet {
+        self.union(other).difference(&self.intersection(other))
+    }
+
     pub fn intersection(&self, other: &CharSet) -> CharSet {
         Self::from_canonical(self.common_ranges(other).collect())
     }

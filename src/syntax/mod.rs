@@ -3,13 +3,19 @@
 mod assertion;
 mod case;
 mod charset;
+mod flags;
+mod limits;
+mod meaning;
+mod parse;
 mod pattern;
 mod text;
 mod tree;
+mod unicode;
 
 pub use assertion::{Assertion, Neighbours};
 pub use case::CaseFolding;
 pub use charset::{CharSet, MAX_CHAR};
+pub use limits::{MAX_NESTING, MAX_PATTERN_LENGTH};
 pub use pattern::{Dialect, Mode, Pattern};
 pub use text::{Char, Edit, Span, Text};
 pub use tree::*;
@@ -46,8 +52,21 @@ pub enum ErrorKind {
     TooLarge,
 }
 
+impl SyntaxError {
+    fn new(kind: ErrorKind, message: impl Into<String>, span: Span) -> Self {
+        SyntaxError { kind, message: message.into(), span }
+    }
+}
+
+impl From<SyntaxError> for Parsed {
+    fn from(error: SyntaxError) -> Self {
+        Parsed { tree: None, error: Some(error) }
+    }
+}
+
 pub fn parse(pattern: &Pattern) -> Parsed {
-    let message = format!("no parser for {} yet", pattern.dialect.name());
-    let error = SyntaxError { kind: ErrorKind::TooLarge, message, span: Span::default() };
-    Parsed { tree: None, error: Some(error) }
+    if let Err(error) = limits::check_length(&pattern.text).and_then(|()| flags::check(pattern)) {
+        return error.into();
+    }
+    parse::parse(pattern)
 }

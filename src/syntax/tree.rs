@@ -164,6 +164,32 @@ pub struct Conditional {
 }
 
 impl Node {
+    /// The items one after another. `if_empty` is the span to use when there are none.
+    pub(super) fn sequence(mut items: Vec<Node>, if_empty: Span) -> Node {
+        match items.as_slice() {
+            [] => Node { kind: Kind::Empty, span: if_empty },
+            [_] => items.remove(0),
+            [first, .., last] => {
+                Node { span: first.span.cover(last.span), kind: Kind::Concat(items) }
+            }
+        }
+    }
+
+    pub fn for_each_child_mut(&mut self, mut visit: impl FnMut(&mut Node)) {
+        match &mut self.kind {
+            Kind::Concat(items) | Kind::Alternation(items) | Kind::Unmodelled(_, items) => {
+                items.iter_mut().for_each(visit);
+            }
+            Kind::Repeat(repeat) => visit(&mut repeat.body),
+            Kind::Group(_, body) | Kind::Look(_, body) | Kind::Exponent(_, body) => visit(body),
+            Kind::Conditional(branches) => {
+                visit(&mut branches.yes);
+                visit(&mut branches.no);
+            }
+            Kind::Empty | Kind::Set(_) | Kind::Assertion(_) | Kind::Reference(_) => {}
+        }
+    }
+
     /// The direct children, in the order they are written.
     pub fn children(&self) -> impl DoubleEndedIterator<Item = &Node> {
         let (many, last): (&[Node], Option<&Node>) = match &self.kind {
