@@ -78,8 +78,13 @@ impl CaseFolding {
         }
     }
 
+    /// The members of `set`, and at least all that a backreference takes as equal to one of them.
+    pub fn close(self, set: &CharSet) -> CharSet {
+        self.fold(set.ranges())
+    }
+
     /// What a class of these inclusive ranges matches when case is ignored.
-    pub fn close(self, ranges: &[(Char, Char)]) -> CharSet {
+    pub(super) fn fold(self, ranges: &[(Char, Char)]) -> CharSet {
         let mut closed = Vec::with_capacity(ranges.len() * 2 + 2);
         closed.extend_from_slice(ranges);
         for &(first, last) in ranges {

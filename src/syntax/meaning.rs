@@ -59,7 +59,7 @@ shared_sets! {
     ASCII_DIGIT = CharSet::range(0x30, 0x39);
     ASCII_SPACE = CharSet::from_ranges([(0x9, 0xD), (0x20, 0x20)]);
     ASCII_WORD = CharSet::from_ranges(WORD_RANGES);
-    JS_FOLDED_WORD = CaseFolding::Simple.close(&WORD_RANGES);
+    JS_FOLDED_WORD = CaseFolding::Simple.fold(&WORD_RANGES);
     JS_SPACE = unicode::builtin(r"[\s\uFEFF--\x85]");
     PYTHON_SPACE = unicode::builtin(r"[\s\x1C-\x1F]");
     PYTHON_WORD = unicode::builtin(r"[\p{L}\p{N}_]");
@@ -123,14 +123,14 @@ impl Flags {
     /// What these inclusive ranges match.
     pub fn fold_ranges(&self, ranges: &[(Char, Char)]) -> CharSet {
         match (self.folding(), ranges) {
-            (Some(folding), _) => folding.close(ranges),
+            (Some(folding), _) => folding.fold(ranges),
             (None, &[(first, last)]) => CharSet::range(first, last),
             (None, _) => CharSet::from_ranges(ranges.iter().copied()),
         }
     }
 
     pub fn fold(&self, set: CharSet) -> CharSet {
-        self.folding().map(|folding| folding.close(set.ranges())).unwrap_or(set)
+        self.folding().map(|folding| folding.close(&set)).unwrap_or(set)
     }
 
     pub fn negate_if(&self, negated: bool, set: CharSet) -> CharSet {

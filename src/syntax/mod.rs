@@ -8,6 +8,9 @@ mod limits;
 mod meaning;
 mod parse;
 mod pattern;
+mod rust;
+mod spell;
+mod template;
 mod text;
 mod tree;
 mod unicode;
@@ -17,6 +20,9 @@ pub use case::CaseFolding;
 pub use charset::{CharSet, MAX_CHAR};
 pub use limits::{MAX_NESTING, MAX_PATTERN_LENGTH};
 pub use pattern::{Dialect, Mode, Pattern};
+pub use rust::CrateRegex;
+pub use spell::Speller;
+pub use template::{GroupName, GroupUse, Piece, Template};
 pub use text::{Char, Edit, Span, Text};
 pub use tree::*;
 
@@ -68,5 +74,8 @@ pub fn parse(pattern: &Pattern) -> Parsed {
     if let Err(error) = limits::check_length(&pattern.text).and_then(|()| flags::check(pattern)) {
         return error.into();
     }
-    parse::parse(pattern)
+    match pattern.dialect {
+        Dialect::Rust | Dialect::Fancy => rust::parse(pattern),
+        _ => parse::parse(pattern),
+    }
 }

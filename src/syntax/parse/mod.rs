@@ -19,7 +19,9 @@ mod unicode_sets;
 use bindings::Bindings;
 pub(super) use cursor::{Cursor, Result};
 use grammar::Grammar;
-pub(super) use python::{NumericEscape, control_escape, numeric_escape, python_integer};
+pub(super) use python::{
+    NumericEscape, control_escape, named_char, numeric_escape, python_integer,
+};
 
 use super::limits::Budget;
 use super::meaning::Flags;

@@ -31,6 +31,14 @@ pub fn python_integer(text: &str) -> Option<usize> {
     digits.split('_').all(is_run).then(|| digits.replace('_', "").parse().unwrap_or(usize::MAX))
 }
 
+/// The character of `\N{name}`.
+pub fn named_char(name: &str) -> Option<Char> {
+    // The crate matches loosely; Python ignores only case.
+    let tidy =
+        name.is_ascii() && !name.contains('_') && !name.contains("  ") && name.trim() == name;
+    tidy.then(|| unicode_names2::character(name)).flatten().map(Char::from)
+}
+
 impl Parser<'_> {
     /// Reads the rest of the escape `\c` at `start`.
     pub(super) fn python_escape(
@@ -108,11 +116,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn named_char(&self, start: usize, name: &str) -> Result<Escaped> {
-        // The crate matches loosely; Python ignores only case.
-        let tidy = !name.contains('_') && !name.contains("  ") && name.trim() == name;
-        match (tidy && name.is_ascii()).then(|| unicode_names2::character(name)).flatten() {
-            Some(c) => Ok(Escaped::Char(c.into())),
-            None => self.cursor.fail(start, "{} names no character"),
-        }
+        let unknown = || self.cursor.error(start, "{} names no character");
+        named_char(name).map(Escaped::Char).ok_or_else(unknown)
     }
 }
