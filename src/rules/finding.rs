@@ -52,6 +52,11 @@ impl Finding {
         self
     }
 
+    pub fn suggesting(mut self, fix: Option<Fix>) -> Self {
+        self.fix = fix;
+        self
+    }
+
     pub fn note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self

@@ -1,28 +1,131 @@
 //! The rules: each reads a site and its analysis.
 
+mod accidental_range;
+mod binding;
 mod catalogue;
+mod class_for_group;
+mod context;
+mod entangled_backreference;
 mod finding;
 mod growth;
+mod invalid_pattern;
+mod lazy_end;
+mod literal_braces;
+mod lost_escape;
+mod misplaced_anchor;
+mod misused_flag;
+mod never_matches;
+mod not_prefix_free;
+mod probe;
+mod same;
+mod shadowed_alternative;
+mod tail;
 
 pub use catalogue::{Level, Rule};
+pub use context::Context;
 pub use finding::{Finding, Label};
 
 use crate::analysis::Analysis;
-use crate::extract::Site;
+use crate::extract::Role;
+use crate::syntax::{Char, Dialect, Kind, Node, Pattern, Regex, Written};
 
-/// What a rule looks at.
-#[derive(Clone, Copy)]
-pub struct Context<'a> {
-    pub source: &'a str,
-    pub site: &'a Site,
-    pub analysis: &'a Analysis,
-    /// The site is marked `rexamine: prefix-free`.
-    pub promised_prefix_free: bool,
-    /// Slowdowns that do no harm on inputs up to this length are dropped.
-    pub max_input_length: Option<usize>,
-}
+/// The most findings that one rule makes on one pattern.
+const MAX_FINDINGS: usize = 20;
 
 /// Every rule's findings for one site.
 pub fn check(context: Context<'_>) -> Vec<Finding> {
-    growth::check(context).into_iter().collect()
+    let site = context.site;
+    if site.role == Role::Embedded {
+        return invalid_pattern::check(context)
+            .filter(|_| site.is_complete())
+            .into_iter()
+            .collect();
+    }
+    let mut findings = check_text(context);
+    if !site.flags_known && !findings.is_empty() {
+        keep_those_that_hold_under_any_flags(context, &mut findings);
+    }
+    findings.extend(growth::check(context));
+    findings.extend(misused_flag::check(context));
+    findings
+}
+
+/// The rules that read the pattern's own text, growth aside.
+fn check_text(context: Context<'_>) -> Vec<Finding> {
+    let site = context.site;
+    let is_whole = site.role == Role::Whole;
+    let (mut findings, explained) = match context.analysis.regex() {
+        Some(_) if !is_whole => Default::default(),
+        _ => binding::check(context),
+    };
+    if site.is_complete() && !explained {
+        findings.extend(invalid_pattern::check(context));
+    }
+    findings.extend(not_prefix_free::check(context));
+    // A pattern that lost an escape is not the one its author wrote, so the rest would only echo that.
+    if let Some(lost) = lost_escape::check(context) {
+        findings.push(lost);
+        return findings;
+    }
+    let Some(regex) = context.analysis.regex() else { return findings };
+    check_spelling(context, &regex.root, &mut findings);
+    check_choices(context, regex, &mut findings);
+    if is_whole {
+        findings.extend(never_matches::check(context, regex));
+        findings.extend(misplaced_anchor::check(context, regex));
+        findings.extend(entangled_backreference::check(context, regex));
+    }
+    findings
+}
+
+fn check_spelling(context: Context<'_>, node: &Node, findings: &mut Vec<Finding>) {
+    match &node.kind {
+        Kind::Set(set) => {
+            if let Written::Class { negated, items } = &set.written
+                && findings.len() < MAX_FINDINGS
+            {
+                let finding = class_for_group::check(context, node.span, *negated, items);
+                findings.extend(finding.or_else(|| accidental_range::check(context, items)));
+            }
+        }
+        Kind::Concat(items) => {
+            let found =
+                items.windows(2).filter_map(|p| literal_braces::check(context, &p[0], &p[1]));
+            findings.extend(found.take(MAX_FINDINGS.saturating_sub(findings.len())));
+        }
+        _ => {}
+    }
+    node.children().for_each(|child| check_spelling(context, child, findings));
+}
+
+/// The rules on choices that the engine never comes back to.
+fn check_choices(context: Context<'_>, regex: &Regex, findings: &mut Vec<Finding>) {
+    let mut shadows = shadowed_alternative::Search::new(context, regex);
+    let limit = findings.len() + MAX_FINDINGS;
+    tail::walk(context, regex, &mut |node, ending| {
+        shadows.visit(node, ending);
+        if findings.len() < limit {
+            findings.extend(lazy_end::check(context, node, ending));
+        }
+    });
+    findings.extend(shadows.finish());
+}
+
+/// Each flag changes a meaning in one direction, so it is enough to try them all off and all on.
+fn keep_those_that_hold_under_any_flags(context: Context<'_>, findings: &mut Vec<Finding>) {
+    let Pattern { text, dialect, flags } = &context.analysis.pattern;
+    let all = if *dialect == Dialect::Js { "ims" } else { "imsx" };
+    let flags: String = flags.chars().chain(all.chars().filter(|&f| !flags.contains(f))).collect();
+    let analysis = Analysis::new(Pattern::new(text.clone(), *dialect, &flags));
+    let others = check_text(Context { analysis: &analysis, ..context });
+    let is_syntax_error =
+        |finding: &Finding| context.analysis.regex().is_none() && finding.rule != Rule::LostEscape;
+    findings.retain(|finding| {
+        !is_syntax_error(finding)
+            && others.iter().any(|other| other.rule == finding.rule && other.range == finding.range)
+    });
+}
+
+fn is_word_character(c: Char) -> bool {
+    char::from_u32(c).is_some_and(|c| c.is_alphanumeric() || c == '_')
 }

@@ -1,0 +1,117 @@
+//! What a rule looks at, and the ways every rule has of pointing into it.
+
+use crate::analysis::Analysis;
+use crate::extract::{Site, SourceRange};
+use crate::rewrite::Fix;
+use crate::syntax::{self, Char, Edit, Mode, Pattern, Span, Text};
+
+use super::{Finding, Rule};
+
+/// The longest piece of a pattern that a message quotes in full.
+const MAX_QUOTED: usize = 40;
+
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub source: &'a str,
+    pub site: &'a Site,
+    pub analysis: &'a Analysis,
+    /// The site is marked `rexamine: prefix-free`.
+    pub promised_prefix_free: bool,
+    /// Slowdowns that do no harm on inputs up to this length are dropped.
+    pub max_input_length: Option<usize>,
+}
+
+impl<'a> Context<'a> {
+    pub(super) fn text(&self) -> &'a Text {
+        &self.analysis.pattern.text
+    }
+
+    /// The characters of the pattern at `span`.
+    pub(super) fn written(&self, span: Span) -> &'a [Char] {
+        self.text().get(span.range()).unwrap_or_default()
+    }
+
+    /// Part of the pattern in backticks, for a message.
+    pub(super) fn quote(&self, span: Span) -> String {
+        quote(self.written(span))
+    }
+
+    pub(super) fn touches_hole(&self, span: Span) -> bool {
+        self.site.holes.iter().any(|hole| hole.overlaps(span))
+    }
+
+    pub(super) fn is_run_in(&self, mode: Mode) -> bool {
+        self.site.uses.iter().any(|usage| usage.mode == mode)
+    }
+
+    /// A finding about `span` of the pattern, with `label` under it.
+    pub(super) fn finding(
+        &self,
+        rule: Rule,
+        span: Span,
+        message: impl Into<String>,
+        label: impl Into<String>,
+    ) -> Finding {
+        self.finding_in_source(rule, self.site.locate(span), message, label)
+    }
+
+    /// Text that came from a constant elsewhere is underlined there, but reported at the site.
+    pub(super) fn finding_in_source(
+        &self,
+        rule: Rule,
+        place: SourceRange,
+        message: impl Into<String>,
+        label: impl Into<String>,
+    ) -> Finding {
+        let site = &self.site.range;
+        let inside = site.start <= place.start && place.end <= site.end;
+        let range = if inside { place.clone() } else { site.clone() };
+        Finding::new(rule, range, message).label(place, label)
+    }
+
+    /// `edits` as a suggestion, if the whole pattern is known and its engine accepts the result.
+    pub(super) fn suggest(&self, edits: Vec<Edit>) -> Option<Fix> {
+        let ordered = edits.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start);
+        if edits.is_empty() || !ordered || !self.site.holes.is_empty() {
+            return None;
+        }
+        let pattern = self.edited(&edits);
+        syntax::parse(&pattern).valid()?;
+        Some(Fix { pattern: pattern.text, edits, safe: false, changes: None })
+    }
+
+    pub(super) fn edited(&self, edits: &[Edit]) -> Pattern {
+        let Pattern { text, dialect, flags } = &self.analysis.pattern;
+        Pattern::new(text.edited(edits), *dialect, flags)
+    }
+}
+
+pub(super) fn replace(span: Span, text: impl Into<Text>) -> Edit {
+    Edit { span, text: text.into() }
+}
+
+pub(super) fn insert(at: usize, text: impl Into<Text>) -> Edit {
+    replace(Span::new(at, at), text)
+}
+
+/// `text` in backticks, on one line and cut short if it is long.
+pub(super) fn quote(text: &[Char]) -> String {
+    let mut quoted = String::from('`');
+    for &c in text.iter().take(MAX_QUOTED) {
+        match char::from_u32(c) {
+            Some(c) if c.is_control() => quoted.extend(c.escape_default()),
+            Some(c) => quoted.push(c),
+            None => quoted.push_str(&format!("\\u{c:04x}")),
+        }
+    }
+    quoted + if text.len() > MAX_QUOTED { "…`" } else { "`" }
+}
+
+/// The character, if it is ASCII, and otherwise a byte that no ASCII test accepts.
+pub(super) fn ascii(c: Char) -> u8 {
+    c.min(0x80) as u8
+}
+
+pub(super) fn starts_with(text: &[Char], prefix: &str) -> bool {
+    text.iter().copied().take(prefix.len()).eq(prefix.bytes().map(Char::from))
+}

@@ -1,0 +1,102 @@
+//! A pattern, or flags, that the engine would refuse.
+
+use crate::syntax::{self, Dialect, Edit, ErrorKind, Pattern, Span};
+
+use super::context::{insert, replace, starts_with};
+use super::{Context, Finding, Rule};
+
+/// Spellings that one dialect has for what another writes differently.
+const PYTHON_SPELLINGS: &[(&str, &str)] = &[("(?<", "(?P<"), ("\\z", "\\Z")];
+const JS_SPELLINGS: &[(&str, &str)] = &[("(?P<", "(?<")];
+const RUST_SPELLINGS: &[(&str, &str)] = &[("\\Z", "\\z"), ("{,", "{0,")];
+
+pub fn check(context: Context<'_>) -> Option<Finding> {
+    let error = context.analysis.parsed.error.as_ref()?;
+    let dialect = context.analysis.pattern.dialect;
+    let engine = engine_name(&context.analysis.pattern);
+    match error.kind {
+        ErrorKind::TooLarge => None,
+        ErrorKind::Flags => {
+            let message = format!("{engine} refuses these flags: {}", error.message);
+            let range = context.site.range.clone();
+            Some(Finding::new(Rule::InvalidPattern, range.clone(), message).label(range, ""))
+        }
+        ErrorKind::Malformed | ErrorKind::Binding => {
+            let message = format!("{engine} refuses this pattern: {}", error.message);
+            let last = context.text().len().saturating_sub(1);
+            let start = error.span.start.min(last);
+            let span = Span::new(start, error.span.end.max(start + 1));
+            let fix = context.suggest(respelled(context, dialect));
+            let fix = fix.or_else(|| context.suggest(leading_operator(context)));
+            let help = fix.is_none().then(|| other_engine(context)).flatten();
+            let mut finding = context.finding(Rule::InvalidPattern, span, message, "");
+            finding.notes.extend(help.map(str::to_owned));
+            Some(finding.suggesting(fix))
+        }
+    }
+}
+
+fn engine_name(pattern: &Pattern) -> &'static str {
+    match pattern.dialect {
+        Dialect::Js => "JavaScript",
+        Dialect::Python => "Python's `re`",
+        Dialect::PythonRegex => "the `regex` module",
+        Dialect::Rust if pattern.has_flag('l') => "`regex-lite`",
+        Dialect::Rust => "the `regex` crate",
+        Dialect::Fancy => "`fancy-regex`",
+        Dialect::Sre => "the `sre` dialect",
+    }
+}
+
+fn respelled(context: Context<'_>, dialect: Dialect) -> Vec<Edit> {
+    let spellings = match dialect {
+        Dialect::Python => PYTHON_SPELLINGS,
+        Dialect::Js => JS_SPELLINGS,
+        Dialect::Rust => RUST_SPELLINGS,
+        _ => return Vec::new(),
+    };
+    let text = context.text();
+    let mut edits = Vec::new();
+    let mut at = 0;
+    while at < text.len() {
+        let rest = &text[at..];
+        let is_lookbehind = starts_with(rest, "(?<=") || starts_with(rest, "(?<!");
+        match spellings.iter().find(|(foreign, _)| !is_lookbehind && starts_with(rest, foreign)) {
+            Some(&(foreign, native)) => {
+                edits.push(replace(Span::new(at, at + foreign.len()), native));
+                at += foreign.len();
+            }
+            None => at += if starts_with(rest, "\\") { 2 } else { 1 },
+        }
+    }
+    edits
+}
+
+/// `+44` and `?q=` mean the character; `*.txt` is a glob, whose intent is less plain.
+fn leading_operator(context: Context<'_>) -> Vec<Edit> {
+    let text = context.text();
+    let is_operator = starts_with(text, "+") || starts_with(text, "?") || **text == ['*' as u32];
+    is_operator.then(|| insert(0, "\\")).into_iter().collect()
+}
+
+fn other_engine(context: Context<'_>) -> Option<&'static str> {
+    let Pattern { text, dialect, flags } = &context.analysis.pattern;
+    let accepts = |dialect, flags: &str| {
+        syntax::parse(&Pattern::new(text.clone(), dialect, flags)).error.is_none()
+    };
+    let has = |piece: &str| (0..text.len()).any(|at| starts_with(&text[at..], piece));
+    let is_fancy = || ["(?=", "(?!", "(?<=", "(?<!", "(?>", "\\1", "\\2"].into_iter().any(has);
+    match dialect {
+        _ if starts_with(text, "*") => Some("help: this is a glob; a pattern writes `*` as `.*`"),
+        Dialect::Python if (has("\\p{") || has("(?<")) && accepts(Dialect::PythonRegex, flags) => {
+            Some("help: the `regex` module from PyPI accepts this pattern")
+        }
+        Dialect::Rust if is_fancy() && accepts(Dialect::Fancy, "") => {
+            Some("help: `fancy-regex` accepts this pattern, but does not promise linear time")
+        }
+        Dialect::Js if flags.contains(['u', 'v']) && accepts(Dialect::Js, "") => {
+            Some("help: the `u` and `v` flags make the syntax stricter; it is valid without them")
+        }
+        _ => None,
+    }
+}

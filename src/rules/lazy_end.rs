@@ -1,0 +1,31 @@
+//! A lazy repeat that nothing ever makes take more than its minimum.
+
+use crate::syntax::{Greed, Kind, Node, Repeat, Span};
+
+use super::context::{insert, replace, starts_with};
+use super::tail::Ending;
+use super::{Context, Finding, Rule};
+
+pub fn check(context: Context<'_>, node: &Node, ending: Ending) -> Option<Finding> {
+    let Kind::Repeat(repeat) = &node.kind else { return None };
+    let varies = repeat.max != Some(repeat.min);
+    (ending != Ending::Open && repeat.greed == Greed::Lazy && varies)
+        .then(|| describe(context, node, repeat))
+}
+
+fn describe(context: Context<'_>, node: &Node, repeat: &Repeat) -> Finding {
+    let takes = match repeat.min {
+        0 => "always matches nothing".to_owned(),
+        1 => "never repeats".to_owned(),
+        count => format!("always stops after {count} repetitions"),
+    };
+    let message = format!("the lazy {} {takes}", context.quote(node.span));
+    let Span { start, end } = repeat.operator;
+    // Under Rust's `U` flag it is the bare operator that is lazy.
+    let marked = end - start > 1 && starts_with(&context.text()[end - 1..], "?");
+    let greedy = if marked { replace(Span::new(end - 1, end), "") } else { insert(end, "?") };
+    context
+        .finding(Rule::LazyEnd, node.span, message, "nothing after this can make it take more")
+        .note("help: make it greedy, or follow it with what should stop it, such as `$`")
+        .suggesting(context.suggest(vec![greedy]))
+}

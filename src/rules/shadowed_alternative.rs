@@ -1,0 +1,246 @@
+//! An alternative that an earlier one always beats.
+
+use std::hash::Hasher;
+
+use rustc_hash::{FxHashMap, FxHasher};
+use smallvec::SmallVec;
+
+use crate::automaton::{Cover, covers};
+use crate::syntax::{Char, Edit, GroupKind, Kind, Mode, Node, Regex, Span, Text, Written};
+
+use super::context::{ascii, insert, replace};
+use super::probe::{Choice, Probe};
+use super::same::same;
+use super::tail::Ending;
+use super::{Context, Finding, Rule};
+
+/// Pairs of alternatives probed, and exact comparisons made, in one pattern.
+const MAX_PROBES: usize = 200_000;
+const MAX_COMPARISONS: usize = 64;
+
+/// Up to this many alternatives are compared pair by pair, and tried as a union.
+const FEW: usize = 16;
+
+/// How many shadowed alternatives one finding underlines.
+const MAX_LABELLED: usize = 4;
+
+struct Shadow<'a> {
+    alternatives: &'a [Node],
+    loser: usize,
+    /// `None` if it takes several earlier ones together.
+    winner: Option<usize>,
+    cover: Cover,
+}
+
+/// Gathers the shadowed alternatives of one pattern, which make one finding.
+pub struct Search<'a> {
+    context: Context<'a>,
+    regex: &'a Regex,
+    shadows: Vec<Shadow<'a>>,
+    probes: usize,
+    comparisons: usize,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(context: Context<'a>, regex: &'a Regex) -> Self {
+        Search { context, regex, shadows: Vec::new(), probes: 0, comparisons: 0 }
+    }
+
+    pub fn visit(&mut self, node: &'a Node, ending: Ending) {
+        let Kind::Alternation(alternatives) = &node.kind else { return };
+        let by_prefix = match ending {
+            Ending::Open => false,
+            Ending::Match => self.extent_is_used() && !self.retries_empty_match(node),
+            Ending::Atomic => true,
+        };
+        // Plain words in a long list are looked up by hash; the rest are probed one by one.
+        let mut words = FxHashMap::<u64, usize>::default();
+        let mut others = SmallVec::<[usize; FEW]>::new();
+        for (index, later) in alternatives.iter().enumerate() {
+            if self.context.touches_hole(later.span) {
+                continue;
+            }
+            let word = Choice::LEAST.word(later);
+            let hashes = prefix_hashes(word.as_deref().unwrap_or_default());
+            if let Some(word) = word.as_ref().filter(|_| index > 0 && self.probes < MAX_PROBES) {
+                self.probes += others.len();
+                let wanted = if by_prefix { !0 } else { 1 << word.len() };
+                let mut probe = Probe::new(word, false);
+                let listed = hashes.clone().take(if words.is_empty() { 0 } else { usize::MAX });
+                let listed = listed.filter_map(|hash| words.get(&hash));
+                let rivals: SmallVec<[usize; 4]> = (listed.chain(&others).copied())
+                    .filter(|&earlier| probe.ends(&alternatives[earlier], 1) & wanted != 0)
+                    .collect();
+                if !rivals.is_empty() {
+                    self.compare(alternatives, index, &rivals, by_prefix);
+                }
+            }
+            match hashes.last().filter(|_| alternatives.len() > FEW && is_plain_word(later)) {
+                Some(hash) => _ = words.entry(hash).or_insert(index),
+                None => others.push(index),
+            }
+        }
+    }
+
+    fn extent_is_used(&self) -> bool {
+        self.context.site.uses.iter().any(|usage| !usage.yes_or_no)
+    }
+
+    /// After an empty match, Python tries the same place again for a longer one.
+    fn retries_empty_match(&self, alternation: &Node) -> bool {
+        self.regex.dialect.is_python()
+            && self.context.is_run_in(Mode::All)
+            && alternation.min_length() == 0
+            && self.regex.root.min_length() == 0
+    }
+
+    fn compare(&mut self, alternatives: &'a [Node], loser: usize, rivals: &[usize], prefix: bool) {
+        let later = &alternatives[loser];
+        let shadow = |winner, cover| Shadow { alternatives, loser, winner, cover };
+        let within_reported = |s: &Shadow| s.alternatives[s.loser].span.contains(later.span);
+        if self.shadows.last().is_some_and(within_reported) {
+            return;
+        }
+        let twin = rivals.iter().copied().find(|&rival| same(&alternatives[rival], later));
+        let found = match twin {
+            Some(_) => Some(shadow(twin, Cover::Word)),
+            None => [Cover::Word, Cover::Prefix]
+                .into_iter()
+                .take(1 + usize::from(prefix))
+                .find_map(|cover| {
+                    Some(shadow(self.winner(&alternatives[..loser], later, rivals, cover)?, cover))
+                }),
+        };
+        if found.is_some() && !self.sets_referenced_group(&alternatives[..=loser]) {
+            self.shadows.extend(found);
+        }
+    }
+
+    /// `Some` if `later` is covered: by one rival, or failing that by all before it together.
+    fn winner(
+        &mut self,
+        earlier: &[Node],
+        later: &Node,
+        rivals: &[usize],
+        cover: Cover,
+    ) -> Option<Option<usize>> {
+        let words = [Choice::LEAST.word(later), Choice::GENEROUS.word(later)];
+        let mut beaten_by = |team: &[&Node]| {
+            let plausible = words.iter().flatten().all(|word| {
+                let wanted = if matches!(cover, Cover::Prefix) { !0 } else { 1 << word.len() };
+                team.iter().any(|node| Probe::new(word, false).ends(node, 1) & wanted != 0)
+            });
+            self.comparisons += usize::from(plausible);
+            plausible
+                && self.comparisons <= MAX_COMPARISONS
+                && covers(self.regex, team, later, cover) == Some(true)
+        };
+        if let Some(rival) = rivals.iter().copied().find(|&rival| beaten_by(&[&earlier[rival]])) {
+            return Some(Some(rival));
+        }
+        if earlier.len() > FEW || is_plain_word(later) {
+            return None;
+        }
+        let holes = &self.context.site.holes;
+        let is_known = |node: &Node| !holes.iter().any(|hole| hole.overlaps(node.span));
+        let team: Vec<&Node> = earlier.iter().filter(|n| is_known(n)).collect();
+        (team.len() > 1 && beaten_by(&team)).then_some(None)
+    }
+
+    /// Two ways to take the same text differ if a reference can tell which was taken.
+    fn sets_referenced_group(&self, alternatives: &[Node]) -> bool {
+        let span = alternatives[0].span.cover(alternatives[alternatives.len() - 1].span);
+        let is_inside = |&group: &usize| span.contains(self.regex.groups[group - 1].span);
+        self.regex.groups.iter().any(|group| span.contains(group.span))
+            && self.regex.root.descendants().any(|node| match &node.kind {
+                Kind::Reference(reference) => reference.groups.iter().any(is_inside),
+                Kind::Conditional(branches) => branches.condition.groups.iter().any(is_inside),
+                kind => matches!(kind, Kind::Unmodelled(..)),
+            })
+    }
+
+    pub fn finish(self) -> Option<Finding> {
+        let Search { context, shadows, .. } = self;
+        let first = shadows.first()?;
+        let name = |span: Span| match span.is_empty() {
+            true => "the empty alternative".to_owned(),
+            false => context.quote(span),
+        };
+        let loser = name(first.loser_span());
+        let mut message = match (first.winner_span().map(name), first.cover) {
+            (Some(winner), _) if winner == loser => format!("{loser} is listed twice"),
+            (Some(winner), Cover::Word) => {
+                format!("{loser} can never win: {winner} comes first and matches the same text")
+            }
+            (Some(winner), Cover::Prefix) => {
+                format!("{loser} can never win: {winner} comes first and matches the start of it")
+            }
+            (None, _) => format!("{loser} can never win: the alternatives before it always do"),
+        };
+        if shadows.len() > 1 {
+            message += &format!(" ({} more shadowed in this pattern)", shadows.len() - 1);
+        }
+        let mut finding =
+            context.finding(Rule::ShadowedAlternative, first.loser_span(), message, "never chosen");
+        if let Some(winner) = first.winner_span() {
+            finding = finding.label(context.site.locate(winner), "this wins first");
+        }
+        for shadow in shadows.iter().take(MAX_LABELLED).skip(1) {
+            finding = finding.label(context.site.locate(shadow.loser_span()), "nor this");
+        }
+        let help = match first.cover {
+            Cover::Word => "help: remove it, or correct it if something else was meant",
+            Cover::Prefix => {
+                "help: the first alternative that matches wins, so put the longer first"
+            }
+        };
+        let fix = mended(context, &shadows).and_then(|edits| context.suggest(edits));
+        Some(finding.note(help).suggesting(fix))
+    }
+}
+
+impl Shadow<'_> {
+    fn loser_span(&self) -> Span {
+        self.alternatives[self.loser].span
+    }
+
+    fn winner_span(&self) -> Option<Span> {
+        Some(self.alternatives[self.winner?].span)
+    }
+}
+
+/// Drops repeats and moves longer alternatives forward, unless that would renumber groups.
+fn mended(context: Context<'_>, shadows: &[Shadow<'_>]) -> Option<Vec<Edit>> {
+    let mut edits = Vec::new();
+    for shadow in shadows.iter().rev() {
+        let loser = &shadow.alternatives[shadow.loser];
+        if loser.descendants().any(|n| matches!(n.kind, Kind::Group(GroupKind::Capture(_), _))) {
+            return None;
+        }
+        let bar = context.text()[..loser.span.start].iter().rposition(|&c| ascii(c) == b'|')?;
+        edits.push(replace(Span::new(bar, loser.span.end), ""));
+        if matches!(shadow.cover, Cover::Prefix) {
+            let winner = shadow.winner_span()?;
+            let moved = context.written(loser.span).iter().copied().chain(['|' as Char]);
+            edits.push(insert(winner.start, moved.collect::<Text>()));
+        }
+    }
+    edits.sort_by_key(|edit| (edit.span, std::cmp::Reverse(edit.text.len())));
+    Some(edits)
+}
+
+/// The hash of every prefix of `word`, shortest first, ignoring ASCII case.
+fn prefix_hashes(word: &[Char]) -> impl Iterator<Item = u64> + Clone {
+    word.iter().scan(FxHasher::default(), |hasher, &c| {
+        hasher.write_u32(if ascii(c).is_ascii_alphabetic() { c | 0x20 } else { c });
+        Some(hasher.finish())
+    })
+}
+
+fn is_plain_word(node: &Node) -> bool {
+    match &node.kind {
+        Kind::Set(set) => matches!(set.written, Written::Literal(_)),
+        Kind::Concat(items) => items.iter().all(is_plain_word),
+        _ => false,
+    }
+}
