@@ -1,7 +1,23 @@
 //! Discovery, decoding, configuration and baselines.
 
+mod baseline;
+mod config;
 mod decode;
+mod discover;
+mod fixing;
+mod folders;
+mod globs;
+mod ignored;
+pub mod lines;
+pub mod paths;
+mod source;
 mod write;
 
-pub use decode::{BinaryFile, Decoded, decode, language_of_script};
+pub use baseline::{Baseline, Entry as BaselineEntry, Identity};
+pub use config::{FailOn, Overrides, ecmascript_edition, python_version, rules_named};
+pub use decode::{Decoded, decode, language_of_script};
+pub use discover::{Discovered, Skipped};
+pub use fixing::{Fixed, fix};
+pub use folders::{Options, Workspace};
+pub use source::{Opened, Origin, SourceFile, replace_file};
 pub use write::write_edits;

@@ -1,0 +1,63 @@
+//! Standard output for results, standard error for all else.
+
+use std::io::{self, BufWriter, ErrorKind, Write};
+
+use anstream::{AutoStream, ColorChoice};
+use anyhow::{Result, bail};
+use clap::ValueEnum;
+use clap::builder::styling::{AnsiColor, Style};
+
+use crate::report::text::plain;
+use crate::workspace::{Skipped, paths};
+
+/// The formats of every command but `check`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Human,
+    Json,
+}
+
+pub fn choose_colour(choice: clap::ColorChoice) {
+    let choice = match choice {
+        clap::ColorChoice::Auto => ColorChoice::Auto,
+        clap::ColorChoice::Always => ColorChoice::Always,
+        clap::ColorChoice::Never => ColorChoice::Never,
+    };
+    choice.write_global();
+}
+
+/// Whether standard output is to be coloured.
+pub fn colour() -> bool {
+    AutoStream::choice(&io::stdout()) != ColorChoice::Never
+}
+
+/// Writes results. A reader that has gone, as `head` does, is no error.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, AutoStream::always(io::stdout().lock()));
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            bail!("cannot write the results: {}", paths::describe(&error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A line such as "warning: …" on standard error. `message` may hold users' text.
+pub fn say(heading: &str, message: &str) {
+    let colour = if heading.ends_with("error") { AnsiColor::Red } else { AnsiColor::Yellow };
+    let style = Style::new().bold().fg_color(Some(colour.into()));
+    let _ = writeln!(anstream::stderr(), "{style}{heading}{style:#}: {}", plain(message));
+}
+
+/// A line on standard error.
+pub fn remark(line: &str) {
+    let _ = writeln!(io::stderr(), "{}", plain(line));
+}
+
+pub fn warn_of_skipped(skipped: &[Skipped]) {
+    for Skipped { path, line, reason } in skipped {
+        let line = line.map(|line| format!(":{line}")).unwrap_or_default();
+        say("warning", &format!("skipped {path}{line}: {reason}"));
+    }
+}

@@ -1,0 +1,137 @@
+//! What `check`, `list` and `verify` share: finding the files, and working through them.
+
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::progress;
+use crate::extract::{Site, SourceRange};
+use crate::lint::{Cache, Settings, guarded};
+use crate::workspace::lines::{Lines, Position};
+use crate::workspace::{Discovered, Opened, Options, Skipped, SourceFile, Workspace};
+
+#[derive(clap::Args)]
+pub struct DiscoveryArgs {
+    /// Files and folders, or `-` for standard input [default: .]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Leave out paths that match, written as in .gitignore
+    #[arg(long, value_name = "GLOB", help_heading = "Files")]
+    exclude: Vec<String>,
+    /// Leave out excluded and ignored files even when they are named
+    #[arg(long, help_heading = "Files")]
+    force_exclude: bool,
+    /// Also scan ignored, vendored and minified files
+    #[arg(long, help_heading = "Files")]
+    no_ignore: bool,
+    /// The path that standard input stands for
+    #[arg(long, value_name = "PATH", help_heading = "Files")]
+    stdin_filename: Option<PathBuf>,
+    /// Use this configuration, not the one found above each file
+    #[arg(long, value_name = "FILE", help_heading = "Files")]
+    config: Option<PathBuf>,
+}
+
+pub struct Scan {
+    pub workspace: Workspace,
+    /// In order of name.
+    pub files: Vec<SourceFile>,
+    pub cache: Cache,
+    pub standard_input: Option<Vec<u8>>,
+    passed_over: Vec<Skipped>,
+}
+
+pub struct Scanned<'a, T> {
+    /// For each file that could be read, in order.
+    pub results: Vec<(&'a SourceFile, T)>,
+    pub skipped: Vec<Skipped>,
+}
+
+impl Scan {
+    /// For a command that takes nothing but the discovery flags.
+    pub fn new(args: &DiscoveryArgs) -> Result<Self> {
+        Scan::with_options(args, Options { no_baseline: true, ..Options::default() })
+    }
+
+    pub fn with_options(args: &DiscoveryArgs, options: Options) -> Result<Self> {
+        super::start_workers()?;
+        let mut workspace = Workspace::new(Options {
+            config: args.config.clone(),
+            exclude: args.exclude.clone(),
+            force_exclude: args.force_exclude,
+            no_ignore: args.no_ignore,
+            ..options
+        })?;
+        let Discovered { files, skipped, standard_input } =
+            workspace.discover(&args.paths, args.stdin_filename.as_deref())?;
+        Ok(Scan { workspace, files, cache: Cache::default(), standard_input, passed_over: skipped })
+    }
+
+    /// Runs `work` on every file, in parallel. It adds what it passes over to the list that it is
+    /// given, or fails with the reason why the whole file is skipped.
+    pub fn each_file<T: Send>(
+        &self,
+        work: impl Fn(&SourceFile, &Settings, &mut Vec<Skipped>) -> Result<T, String> + Sync,
+    ) -> Scanned<'_, T> {
+        let outcomes: Vec<_> = progress::showing(self.files.len(), |done| {
+            let visit = |file| {
+                let mut skipped = Vec::new();
+                let result = guarded(|| work(file, &self.workspace.settings(file), &mut skipped));
+                done.fetch_add(1, Ordering::Relaxed);
+                (result.flatten(), skipped)
+            };
+            self.files.par_iter().with_max_len(1).map(visit).collect()
+        });
+        let mut scanned = Scanned { results: Vec::new(), skipped: self.passed_over.clone() };
+        for (file, (result, skipped)) in self.files.iter().zip(outcomes) {
+            scanned.skipped.extend(skipped);
+            match result {
+                Ok(result) => scanned.results.push((file, result)),
+                Err(reason) => {
+                    scanned.skipped.push(Skipped { path: file.name.clone(), line: None, reason })
+                }
+            }
+        }
+        scanned.skipped.sort();
+        scanned.skipped.dedup();
+        scanned
+    }
+
+    /// Runs `work` on every site, in parallel, with its file and the positions of its two ends.
+    pub fn each_site<T: Send>(
+        &self,
+        work: impl Fn(&SourceFile, [Position; 2], &Site) -> T + Sync,
+    ) -> Scanned<'_, Vec<T>> {
+        self.each_file(|file, settings, skipped| {
+            let Opened { decoded, mut extraction } = file.open(file.read()?, settings)?;
+            let lines = Lines::new(&decoded.text);
+            let ends =
+                |site: &Site| [site.range.start, site.range.end].map(|at| lines.position(at));
+            let sites: Vec<_> = extraction.sites.iter().map(|site| (ends(site), site)).collect();
+            let visit = |&(ends, site): &(_, &Site)| {
+                guarded(|| work(file, ends, site)).map_err(|fault| (site.range.clone(), fault))
+            };
+            let visited: Vec<_> = sites.par_iter().with_max_len(1).map(visit).collect();
+            let noting =
+                |result: Result<T, _>| result.map_err(|it| extraction.skipped.push(it)).ok();
+            let results = visited.into_iter().filter_map(noting).collect();
+            skipped.extend(skipped_parts(file, &lines, &extraction.skipped));
+            Ok(results)
+        })
+    }
+}
+
+pub fn skipped_parts(
+    file: &SourceFile,
+    lines: &Lines<'_>,
+    parts: &[(SourceRange, String)],
+) -> Vec<Skipped> {
+    let located = |(range, reason): &(SourceRange, String)| Skipped {
+        path: file.name.clone(),
+        line: Some(lines.position(range.start).line),
+        reason: reason.clone(),
+    };
+    parts.iter().map(located).collect()
+}

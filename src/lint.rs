@@ -1,1 +1,0 @@
-//! Source text and settings in, findings out.

@@ -1,0 +1,98 @@
+//! Analyses and repairs, shared by files and threads so that each is computed once.
+
+use std::hash::Hash;
+use std::mem;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use crate::analysis::Analysis;
+use crate::extract::Site;
+use crate::rewrite::{self, Fix, Targets, Usage};
+use crate::syntax::Pattern;
+
+/// The size of one generation of a cache, in characters of pattern text.
+const GENERATION_WEIGHT: usize = 1 << 20;
+/// What an entry weighs beyond its text.
+const ENTRY_WEIGHT: usize = 32;
+
+#[derive(Default)]
+pub struct Cache {
+    analyses: Recent<Pattern, Arc<Analysis>>,
+    repairs: Recent<(Pattern, Usage, Targets), Option<Fix>>,
+}
+
+impl Cache {
+    pub fn analysis(&self, pattern: &Pattern) -> Arc<Analysis> {
+        let analyse = || Arc::new(Analysis::new(pattern.clone()));
+        self.analyses.get(pattern, pattern.text.len() + ENTRY_WEIGHT, analyse)
+    }
+
+    pub(super) fn repair(&self, site: &Site, targets: Targets) -> Option<Fix> {
+        let usage = Usage {
+            modes: site.modes(),
+            unseen: site.uses.iter().any(|usage| !usage.seen),
+            resumes: false,
+        };
+        let key = (site.pattern.clone(), usage, targets);
+        let repair = || rewrite::repair(&self.analysis(&site.pattern), &key.1, targets);
+        self.repairs.get(&key, site.pattern.text.len() + ENTRY_WEIGHT, repair)
+    }
+}
+
+/// Remembers what was asked for lately. When the young generation is full it becomes the old one,
+/// and what the old one held that nobody asked for again is dropped.
+struct Recent<K, V>(Mutex<Generations<K, V>>);
+
+struct Generations<K, V> {
+    young: FxHashMap<K, Arc<OnceLock<V>>>,
+    old: FxHashMap<K, Arc<OnceLock<V>>>,
+    young_weight: usize,
+}
+
+impl<K, V> Default for Recent<K, V> {
+    fn default() -> Self {
+        let (young, old) = Default::default();
+        Recent(Mutex::new(Generations { young, old, young_weight: 0 }))
+    }
+}
+
+impl<K: Clone + Eq + Hash, V: Clone> Recent<K, V> {
+    /// A thread that asks while another computes waits for it, so `compute` must not use the
+    /// thread pool: a stolen task could ask for the same key.
+    fn get(&self, key: &K, weight: usize, compute: impl FnOnce() -> V) -> V {
+        self.slot(key, weight).get_or_init(compute).clone()
+    }
+
+    fn slot(&self, key: &K, weight: usize) -> Arc<OnceLock<V>> {
+        let mut generations = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(slot) = generations.young.get(key) {
+            return slot.clone();
+        }
+        let slot = generations.old.remove(key).unwrap_or_default();
+        if generations.young_weight >= GENERATION_WEIGHT {
+            generations.old = mem::take(&mut generations.young);
+            generations.young_weight = 0;
+        }
+        generations.young_weight += weight;
+        generations.young.insert(key.clone(), slot.clone());
+        slot
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keeps_what_is_in_use_and_forgets_the_rest() {
+        let recent = Recent::<u32, &str>::default();
+        let weight = GENERATION_WEIGHT / 4;
+        recent.get(&0, weight, || "first");
+        for key in 1..20 {
+            recent.get(&key, weight, || "first");
+            assert_eq!(recent.get(&0, weight, || "again"), "first");
+        }
+        assert_eq!(recent.get(&1, weight, || "again"), "again");
+    }
+}

@@ -1,0 +1,166 @@
+//! Source text and settings in, findings out.
+
+mod cache;
+mod comments;
+mod names;
+mod settings;
+
+pub use cache::Cache;
+pub use comments::ignore_comment_edit;
+pub use names::{rule_named, unknown_name};
+pub use settings::{Settings, Treatment};
+
+use std::panic::{self, AssertUnwindSafe};
+
+use rayon::prelude::*;
+
+use self::comments::Directives;
+use crate::extract::{self, Extraction, Language, Role, Site, SourceEdit, SourceRange};
+use crate::rewrite::{Fix, Targets};
+use crate::rules::{self, Context, Finding, Level};
+
+/// What one file came to.
+#[derive(Debug, Default)]
+pub struct Outcome {
+    pub sites: Vec<Site>,
+    /// Those to show, in source order.
+    pub findings: Vec<Shown>,
+    /// Notes that were not selected.
+    pub hidden: usize,
+    /// Findings that a comment silenced.
+    pub suppressed: usize,
+    /// What was passed over, and why.
+    pub skipped: Vec<(SourceRange, String)>,
+}
+
+#[derive(Debug)]
+pub struct Shown {
+    pub finding: Finding,
+    pub level: Level,
+    /// An index into [`Outcome::sites`]. A finding about a comment has none.
+    pub site: Option<usize>,
+}
+
+/// Slow findings come without their fixes: see [`Outcome::add_fixes`].
+pub fn lint(source: &str, language: Language, settings: &Settings, cache: &Cache) -> Outcome {
+    lint_extracted(source, extract::extract(source, language, &settings.functions), settings, cache)
+}
+
+pub fn lint_extracted(
+    source: &str,
+    extraction: Extraction,
+    settings: &Settings,
+    cache: &Cache,
+) -> Outcome {
+    let Extraction { sites, skipped, comments } = extraction;
+    let mut directives = Directives::new(source, &comments, &sites);
+    if directives.ignores_file {
+        return Outcome { sites, ..Outcome::default() };
+    }
+    let check = |site: &Site| {
+        guarded(|| {
+            rules::check(Context {
+                source,
+                site,
+                analysis: &cache.analysis(&site.pattern),
+                promised_prefix_free: directives.promises_prefix_free(site),
+                max_input_length: settings.max_input_length,
+            })
+        })
+    };
+    let checked: Vec<_> = sites.par_iter().with_max_len(SITES_A_TASK).map(check).collect();
+
+    let mut outcome = Outcome { sites, skipped, ..Outcome::default() };
+    for (index, findings) in checked.into_iter().enumerate() {
+        match findings {
+            Ok(findings) => {
+                for finding in findings {
+                    if !directives.suppress(&finding, &outcome.sites[index]) {
+                        outcome.admit(finding, Some(index), settings);
+                    } else if settings.treatment(finding.rule) != Treatment::Off {
+                        outcome.suppressed += 1;
+                    }
+                }
+            }
+            Err(fault) => outcome.skipped.push((outcome.sites[index].range.clone(), fault)),
+        }
+    }
+    for finding in directives.unused() {
+        outcome.admit(finding, None, settings);
+    }
+    outcome.findings.sort_by_key(|shown| (shown.finding.range.start, shown.finding.rule));
+    outcome
+}
+
+/// Few, as one pattern can cost as much as a thousand others.
+const SITES_A_TASK: usize = 4;
+
+impl Outcome {
+    fn admit(&mut self, finding: Finding, site: Option<usize>, settings: &Settings) {
+        match settings.treatment(finding.rule) {
+            Treatment::Off => {}
+            Treatment::Hidden => self.hidden += 1,
+            Treatment::Shown(level) => self.findings.push(Shown { finding, level, site }),
+        }
+    }
+
+    pub fn site_of(&self, shown: &Shown) -> Option<&Site> {
+        shown.site.map(|index| &self.sites[index])
+    }
+
+    /// Looks for a repair of each slow finding. This is the costly step, so it is taken last, for
+    /// the findings that are still to be shown. No repair could be proved of a pattern with holes.
+    pub fn add_fixes(&mut self, targets: Targets, cache: &Cache) {
+        let sites = &self.sites;
+        let faults = self.findings.par_iter_mut().with_max_len(1).filter_map(|shown| {
+            let (site, finding) = (&sites[shown.site?], &mut shown.finding);
+            if finding.attack.is_none() || finding.fix.is_some() || !site.is_complete() {
+                return None;
+            }
+            let repair = guarded(|| finding.fix = cache.repair(site, targets));
+            repair.err().map(|fault| (site.range.clone(), format!("no fix: {fault}")))
+        });
+        self.skipped.par_extend(faults);
+    }
+
+    /// The changes to the source that make a finding's fix, where it can be made in place.
+    pub fn edits(&self, source: &str, shown: &Shown) -> Option<Vec<SourceEdit>> {
+        let (site, fix) = self.editable(shown)?;
+        site.source_edits(source, &fix.edits).filter(|edits| !edits.is_empty())
+    }
+
+    /// The changes, in order, that make every safe fix that can be made, and how many fixes that is.
+    pub fn safe_edits(
+        &self,
+        source: &str,
+        language: Language,
+        settings: &Settings,
+    ) -> (Vec<SourceEdit>, usize) {
+        let editable = self.findings.iter().filter_map(|shown| self.editable(shown));
+        let safe = editable.filter(|(_, fix)| fix.safe);
+        let fixes: Vec<_> = safe.map(|(site, fix)| (site, fix.edits.as_slice())).collect();
+        if fixes.is_empty() {
+            return (Vec::new(), 0);
+        }
+        let verified = extract::verified_edits(source, language, &settings.functions, &fixes);
+        let made: Vec<_> = verified.into_iter().flatten().filter(|it| !it.is_empty()).collect();
+        let mut edits = made.concat();
+        edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
+        (edits, made.len())
+    }
+
+    /// A fragment is left alone: a fix that is safe for it need not be safe where it is put.
+    fn editable<'a>(&'a self, shown: &'a Shown) -> Option<(&'a Site, &'a Fix)> {
+        let site = self.site_of(shown).filter(|site| site.role == Role::Whole)?;
+        Some((site, shown.finding.fix.as_ref()?))
+    }
+}
+
+/// The last guard: a panic costs one pattern, file or request, and is reported.
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    panic::catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let owned = payload.downcast_ref::<String>().map(String::as_str);
+        let message = owned.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        format!("a bug in rexamine: {message}")
+    })
+}

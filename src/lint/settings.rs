@@ -1,0 +1,42 @@
+//! What to look for in one file, and what to show.
+
+use crate::extract::PatternFunction;
+use crate::rewrite::Targets;
+use crate::rules::{Level, Rule};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Treatment {
+    Off,
+    /// Counted only.
+    Hidden,
+    Shown(Level),
+}
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    treatments: [Treatment; Rule::ALL.len()],
+    pub max_input_length: Option<usize>,
+    pub targets: Targets,
+    pub functions: Vec<PatternFunction>,
+}
+
+impl Settings {
+    pub fn new(treat: impl Fn(Rule) -> Treatment) -> Self {
+        Settings {
+            treatments: std::array::from_fn(|index| treat(Rule::ALL[index])),
+            max_input_length: None,
+            targets: Targets::default(),
+            functions: Vec::new(),
+        }
+    }
+
+    /// Every rule shown, at its default level.
+    #[cfg(test)]
+    pub fn everything() -> Self {
+        Settings::new(|rule| Treatment::Shown(rule.default_level()))
+    }
+
+    pub fn treatment(&self, rule: Rule) -> Treatment {
+        self.treatments[rule as usize]
+    }
+}

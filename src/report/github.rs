@@ -1,0 +1,45 @@
+//! Annotations for GitHub Actions.
+
+use std::cmp::Reverse;
+use std::io::{self, Write};
+
+use super::Report;
+use super::text::plain;
+use crate::rules::Level;
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let mut records: Vec<_> = report.records().collect();
+    // A job keeps only its first annotations, so the worst go first.
+    records.sort_by_key(|record| Reverse(record.level));
+    for record in records {
+        let command = match record.level {
+            Level::Error => "error",
+            Level::Warning => "warning",
+            Level::Note => "notice",
+        };
+        let (start, end) = (record.start, record.end);
+        let file = property(&record.path);
+        write!(out, "::{command} file={file},line={},endLine={}", start.line, end.line)?;
+        if start.line == end.line {
+            write!(out, ",col={},endColumn={}", start.column, end.column)?;
+        }
+        // The log shows the message alone, so that must say where it is too.
+        let message =
+            format!("{}:{start}: {}", plain(&record.path), record.paragraphs().join("\n"));
+        writeln!(out, ",title={}::{}", record.rule.name(), data(&message))?;
+    }
+    for skipped in &report.summary.skipped {
+        let (file, line) = (property(&skipped.path), skipped.line.unwrap_or(1));
+        let message = data(&plain(&format!("{}: {}", skipped.path, skipped.reason)));
+        writeln!(out, "::notice file={file},line={line},title=skipped by rexamine::{message}")?;
+    }
+    Ok(())
+}
+
+fn data(text: &str) -> String {
+    text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A")
+}
+
+fn property(text: &str) -> String {
+    plain(&data(text)).replace(':', "%3A").replace(',', "%2C")
+}

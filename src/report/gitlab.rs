@@ -1,0 +1,31 @@
+//! A GitLab code quality report.
+
+use std::io::{self, Write};
+
+use serde_json::json;
+
+use super::text::plain;
+use super::{Record, Report, json};
+use crate::rules::{Level, Rule};
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let issue = |record: &Record| {
+        let severity = match record.level {
+            Level::Error if record.rule == Rule::ExponentialBacktracking => "critical",
+            Level::Error => "major",
+            Level::Warning => "minor",
+            Level::Note => "info",
+        };
+        json!({
+            "description": plain(&record.message),
+            "check_name": record.rule.name(),
+            "fingerprint": format!("{:016x}", record.fingerprint),
+            "severity": severity,
+            "location": {
+                "path": &*record.path,
+                "lines": {"begin": record.start.line, "end": record.end.line},
+            },
+        })
+    };
+    json::write(&json::Each(|| report.records().map(issue)), out)
+}

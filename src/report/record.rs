@@ -1,0 +1,193 @@
+//! A finding in lines and columns, which no longer needs its file.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use serde::{Serialize, Serializer};
+
+use super::{Summary, describe_fix};
+use crate::extract::{Site, SourceRange};
+use crate::growth::Attack;
+use crate::lint::{Outcome, Shown};
+use crate::matcher::Engine;
+use crate::rules::{Level, Rule};
+use crate::syntax::{Dialect, Mode, Span, Text};
+use crate::workspace::Identity;
+use crate::workspace::lines::{Lines, Position};
+
+/// A whole run.
+pub struct Report {
+    /// In order of path.
+    pub files: Vec<FileReport>,
+    pub summary: Summary,
+}
+
+#[derive(Default)]
+pub struct FileReport {
+    pub records: Vec<Record>,
+    /// In the human format, if that was asked for: it takes the source, which is not kept.
+    pub rendered: String,
+}
+
+#[derive(Serialize)]
+pub struct Record {
+    #[serde(serialize_with = "rule_name")]
+    pub rule: Rule,
+    pub level: Level,
+    pub message: String,
+    #[serde(serialize_with = "shared_text")]
+    pub path: Arc<str>,
+    pub start: Position,
+    pub end: Position,
+    pub pattern: Option<PatternRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub attack: Option<Attack>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub engine: Option<Engine>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fix: Option<FixRecord>,
+    pub labels: Vec<Passage>,
+    pub notes: Vec<String>,
+    /// The same for as long as the file's name, the rule and the pattern are.
+    #[serde(skip)]
+    pub fingerprint: u64,
+}
+
+#[derive(Serialize)]
+pub struct PatternRecord {
+    pub text: Text,
+    pub flags: String,
+    pub dialect: Dialect,
+    pub mode: Mode,
+    /// The spans of `text` that only stand in for something unknown.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub holes: Vec<[usize; 2]>,
+}
+
+#[derive(Serialize)]
+pub struct FixRecord {
+    pub pattern: Text,
+    pub safe: bool,
+    /// For a suggestion, an input whose result it changes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub changes: Option<Text>,
+    /// Empty if it cannot be made in place.
+    pub edits: Vec<Passage>,
+    #[serde(skip)]
+    pub description: String,
+}
+
+/// A stretch of source, with what is said of it or what replaces it.
+#[derive(Serialize)]
+pub struct Passage {
+    pub start: Position,
+    pub end: Position,
+    pub text: String,
+}
+
+impl Report {
+    pub fn records(&self) -> impl Iterator<Item = &Record> {
+        self.files.iter().flat_map(|file| &file.records)
+    }
+}
+
+impl PatternRecord {
+    pub fn new(site: &Site, mode: Mode) -> Self {
+        PatternRecord {
+            text: site.pattern.text.clone(),
+            flags: site.pattern.flags.clone(),
+            dialect: site.pattern.dialect,
+            mode,
+            holes: site.holes.iter().map(|hole| [hole.start, hole.end]).collect(),
+        }
+    }
+
+    /// The text, with its holes marked.
+    pub fn readable(&self) -> String {
+        let holes: Vec<_> = self.holes.iter().map(|&[start, end]| Span::new(start, end)).collect();
+        super::text::with_holes(&self.text, &holes, &[])
+    }
+}
+
+impl Record {
+    /// One for each finding of a file.
+    pub fn all(path: &str, lines: &Lines<'_>, outcome: &Outcome) -> Vec<Record> {
+        let path: Arc<str> = path.into();
+        let mut copies: FxHashMap<Identity, usize> = FxHashMap::default();
+        let record = |shown| {
+            let identity = Identity::of(lines.text, outcome, shown);
+            let copy = copies.entry(identity.clone()).and_modify(|count| *count += 1).or_default();
+            let Identity { rule, pattern, flags } = &identity;
+            let fingerprint = fnv1a(&format!("{path}\0{rule}\0{pattern}\0{flags}\0{copy}"));
+            Record::new(path.clone(), lines, outcome, shown, fingerprint)
+        };
+        outcome.findings.iter().map(record).collect()
+    }
+
+    fn new(
+        path: Arc<str>,
+        lines: &Lines<'_>,
+        outcome: &Outcome,
+        shown: &Shown,
+        fingerprint: u64,
+    ) -> Self {
+        let (finding, site) = (&shown.finding, outcome.site_of(shown));
+        let passage = |range: &SourceRange, text: &str| Passage {
+            start: lines.position(range.start),
+            end: lines.position(range.end),
+            text: text.to_owned(),
+        };
+        let fix = finding.fix.as_ref().zip(site).map(|(fix, site)| {
+            let edits = outcome.edits(lines.text, shown).unwrap_or_default();
+            FixRecord {
+                pattern: fix.pattern.clone(),
+                safe: fix.safe,
+                changes: fix.changes.clone(),
+                description: describe_fix(lines.text, site, fix, &edits),
+                edits: edits.iter().map(|edit| passage(&edit.range, &edit.text)).collect(),
+            }
+        });
+        let mode = |site: &Site| finding.mode.unwrap_or(site.uses[0].mode);
+        Record {
+            rule: finding.rule,
+            level: shown.level,
+            message: finding.message.clone(),
+            path,
+            start: lines.position(finding.range.start),
+            end: lines.position(finding.range.end),
+            pattern: site.map(|site| PatternRecord::new(site, mode(site))),
+            attack: finding.attack.clone(),
+            engine: finding.engine,
+            fix,
+            labels: finding.labels.iter().map(|it| passage(&it.range, &it.message)).collect(),
+            notes: finding.notes.clone(),
+            fingerprint,
+        }
+    }
+
+    /// Whether `--fix` would mend it.
+    pub fn is_fixable(&self) -> bool {
+        self.fix.as_ref().is_some_and(|fix| fix.safe && !fix.edits.is_empty())
+    }
+
+    /// The message, the notes and the fix, each safe to show on a line.
+    pub fn paragraphs(&self) -> Vec<String> {
+        let fix = self.fix.as_ref().map(|fix| fix.description.as_str());
+        let notes = super::fix::notes_with(&self.notes, fix);
+        [super::text::plain(&self.message).into_owned()].into_iter().chain(notes).collect()
+    }
+}
+
+/// Other systems store fingerprints, so the hash is one that can never change.
+fn fnv1a(text: &str) -> u64 {
+    let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    text.bytes().fold(0xcbf2_9ce4_8422_2325, step)
+}
+
+fn rule_name<S: Serializer>(rule: &Rule, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(rule.name())
+}
+
+fn shared_text<S: Serializer>(text: &Arc<str>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(text)
+}

@@ -1,0 +1,136 @@
+//! SARIF 2.1.0, as GitHub's code scanning reads it.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::record::Passage;
+use super::text::{first_sentence, level_name, plain, shortened};
+use super::{Record, Report, json};
+use crate::rules::Rule;
+use crate::workspace::Skipped;
+use crate::workspace::lines::Position;
+
+const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
+/// The most characters that code scanning takes in a rule's description.
+const DESCRIPTION_LENGTH: usize = 1024;
+
+#[derive(Serialize)]
+struct Log<T> {
+    #[serde(rename = "$schema")]
+    schema: &'static str,
+    version: &'static str,
+    runs: [Run<T>; 1],
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Run<T> {
+    tool: Value,
+    column_kind: &'static str,
+    newline_sequences: [&'static str; 3],
+    invocations: [Value; 1],
+    results: T,
+}
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let rules: Vec<_> = Rule::ALL.iter().copied().map(rule).collect();
+    let skipped: Vec<_> = report.summary.skipped.iter().map(notification).collect();
+    let driver = json!({"name": "rexamine", "version": env!("CARGO_PKG_VERSION"), "rules": rules});
+    let run = Run {
+        tool: json!({"driver": driver}),
+        column_kind: "unicodeCodePoints",
+        newline_sequences: ["\r\n", "\n", "\r"],
+        invocations: [json!({"executionSuccessful": true, "toolExecutionNotifications": skipped})],
+        results: json::Each(|| report.records().map(result)),
+    };
+    json::write(&Log { schema: SCHEMA, version: "2.1.0", runs: [run] }, out)
+}
+
+fn rule(rule: Rule) -> Value {
+    let security_severity = match rule {
+        Rule::ExponentialBacktracking => Some("7.5"),
+        Rule::PolynomialBacktracking => Some("5.3"),
+        Rule::QuadraticSearch => Some("3.7"),
+        _ => None,
+    };
+    let properties = match security_severity {
+        Some(score) => {
+            json!({"tags": ["security", "external/cwe/cwe-1333"], "security-severity": score})
+        }
+        None => json!({"tags": ["correctness"]}),
+    };
+    let summary = rule.summary();
+    json!({
+        "id": rule.name(),
+        "shortDescription": {"text": shortened(first_sentence(&summary), DESCRIPTION_LENGTH)},
+        "fullDescription": {"text": shortened(&summary, DESCRIPTION_LENGTH)},
+        "help": {"text": rule.page(), "markdown": rule.page()},
+        "defaultConfiguration": {"level": level_name(rule.default_level())},
+        "properties": properties,
+    })
+}
+
+fn result(record: &Record) -> Value {
+    let artifact = json!({"uri": uri(&record.path)});
+    let place = |start, end| json!({"artifactLocation": artifact, "region": region(start, end)});
+    let related = |(id, label): (usize, &Passage)| {
+        let place = place(label.start, label.end);
+        json!({"id": id, "physicalLocation": place, "message": message(&plain(&label.text))})
+    };
+    let labels = record.labels.iter().filter(|label| !label.text.is_empty());
+    let mut result = json!({
+        "ruleId": record.rule.name(),
+        "ruleIndex": record.rule as usize,
+        "level": level_name(record.level),
+        "message": message(&record.paragraphs().join("\n")),
+        "locations": [{"physicalLocation": place(record.start, record.end)}],
+        "relatedLocations": labels.enumerate().map(related).collect::<Vec<_>>(),
+        // `primaryLocationLineHash` is left to the uploader, which warns of any other than its own.
+        "partialFingerprints": {"rexamine/v1": format!("{:016x}", record.fingerprint)},
+    });
+    if let Some(fix) = record.fix.as_ref().filter(|_| record.is_fixable()) {
+        let replacement = |edit: &Passage| json!({"deletedRegion": region(edit.start, edit.end), "insertedContent": {"text": edit.text}});
+        let replacements: Vec<_> = fix.edits.iter().map(replacement).collect();
+        result["fixes"] = json!([{
+            "description": message(&plain(&fix.description)),
+            "artifactChanges": [{"artifactLocation": artifact, "replacements": replacements}],
+        }]);
+    }
+    result
+}
+
+fn notification(skipped: &Skipped) -> Value {
+    let mut place = json!({"artifactLocation": {"uri": uri(&skipped.path)}});
+    if let Some(line) = skipped.line {
+        place["region"] = json!({"startLine": line});
+    }
+    let message = message(&plain(&format!("skipped: {}", skipped.reason)));
+    json!({"level": "warning", "message": message, "locations": [{"physicalLocation": place}]})
+}
+
+fn region(start: Position, end: Position) -> Value {
+    json!({
+        "startLine": start.line,
+        "startColumn": start.column,
+        "endLine": end.line,
+        "endColumn": end.column,
+    })
+}
+
+/// In a message, `{0}` is a placeholder and `[text](target)` is a link.
+fn message(text: &str) -> Value {
+    let text = text.replace('{', "{{").replace('}', "}}");
+    let may_link = text.contains("](");
+    let escaped = || text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]");
+    json!({"text": if may_link { escaped() } else { text.clone() }})
+}
+
+fn uri(path: &str) -> String {
+    let encode = |byte: u8| match byte {
+        _ if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) => char::from(byte).into(),
+        _ => format!("%{byte:02X}"),
+    };
+    path.bytes().map(encode).collect()
+}

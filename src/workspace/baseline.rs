@@ -1,0 +1,161 @@
+//! The findings that a project already had, so that only new ones are shown.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::source::settings_text;
+use super::{paths, replace_file};
+use crate::lint::{Outcome, Shown};
+use crate::syntax::Dialect;
+
+const VERSION: u64 = 1;
+/// How many letters and digits before a pattern tell it from a copy of itself.
+const CONTEXT_LENGTH: usize = 24;
+
+/// What stays the same about a finding when its file is edited or reformatted around it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Identity {
+    pub rule: String,
+    pub pattern: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub flags: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Entry {
+    /// From the baseline's folder.
+    path: String,
+    #[serde(flatten)]
+    identity: Identity,
+    /// Only decides which of several copies is the new one.
+    #[serde(default)]
+    after: String,
+}
+
+#[derive(Debug)]
+pub struct Baseline {
+    path: PathBuf,
+    files: BTreeMap<String, Vec<Entry>>,
+}
+
+impl Identity {
+    pub fn of(source: &str, outcome: &Outcome, shown: &Shown) -> Self {
+        let rule = shown.finding.rule.name().to_owned();
+        let Some(site) = outcome.site_of(shown) else {
+            let pattern = source[shown.finding.range.clone()].to_owned();
+            return Identity { rule, pattern, flags: String::new() };
+        };
+        let mut pattern = site.pattern.text.to_string();
+        let inline = pattern.trim_start().strip_prefix("(?").unwrap_or_default();
+        let has_inline_x = inline.chars().take_while(char::is_ascii_alphabetic).any(|c| c == 'x');
+        if site.pattern.dialect != Dialect::Js && (site.pattern.has_flag('x') || has_inline_x) {
+            // Indenting a verbose pattern changes its text and nothing else.
+            pattern.retain(|c| !c.is_ascii_whitespace());
+        }
+        let mut flags: Vec<char> = site.pattern.flags.chars().collect();
+        flags.sort_unstable();
+        Identity { rule, pattern, flags: flags.into_iter().collect() }
+    }
+}
+
+impl Entry {
+    fn new(path: &str, source: &str, outcome: &Outcome, shown: &Shown) -> Self {
+        let before = source[..shown.finding.range.start].chars().rev().take(CONTEXT_LENGTH * 8);
+        let line = before.skip_while(|c| !c.is_alphanumeric()).take_while(|c| !"\r\n".contains(*c));
+        let letters: Vec<_> = line.filter(|c| c.is_alphanumeric()).take(CONTEXT_LENGTH).collect();
+        let after = letters.into_iter().rev().collect();
+        Entry { path: path.to_owned(), identity: Identity::of(source, outcome, shown), after }
+    }
+}
+
+impl Baseline {
+    /// `path` is absolute.
+    pub fn read(path: &Path, bytes: &[u8]) -> Result<Self, String> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u64,
+        }
+        #[derive(Deserialize)]
+        struct Stored {
+            findings: Vec<Entry>,
+        }
+        let text = settings_text(bytes);
+        let malformed = |error| format!("not a baseline: {error}");
+        let Versioned { version } = serde_json::from_str(&text).map_err(malformed)?;
+        if version != VERSION {
+            return Err(format!(
+                "the baseline has version {version}; this rexamine reads {VERSION}"
+            ));
+        }
+        let Stored { findings } = serde_json::from_str(&text).map_err(malformed)?;
+        let mut baseline = Baseline { path: path.to_owned(), files: BTreeMap::new() };
+        for entry in findings {
+            baseline.files.entry(entry.path.clone()).or_default().push(entry);
+        }
+        Ok(baseline)
+    }
+
+    /// The baseline at `path`, about to be written again. Any other file there is not given up.
+    pub fn to_update(path: &Path) -> Result<Self, String> {
+        let bytes = if path.is_file() { std::fs::read(path) } else { Ok(Vec::new()) };
+        let bytes = bytes.map_err(|error| paths::describe(&error))?;
+        if bytes.trim_ascii().is_empty() {
+            return Ok(Baseline { path: path.to_owned(), files: BTreeMap::new() });
+        }
+        Baseline::read(path, &bytes).map_err(|cause| format!("{cause}; delete it to start afresh"))
+    }
+
+    fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(&self.path)
+    }
+
+    /// An entry for each finding of the file at `path`.
+    pub fn entries(&self, path: &Path, source: &str, outcome: &Outcome) -> Vec<Entry> {
+        let path = paths::relative(self.folder(), path);
+        outcome.findings.iter().map(|shown| Entry::new(&path, source, outcome, shown)).collect()
+    }
+
+    /// Drops the findings that it knows, one for each entry, and counts them.
+    pub fn hide(&self, path: &Path, source: &str, outcome: &mut Outcome) -> usize {
+        let Some(known) = self.files.get(&paths::relative(self.folder(), path)) else { return 0 };
+        let found = self.entries(path, source, outcome);
+        let mut left: FxHashMap<(&Identity, Option<&str>), usize> = FxHashMap::default();
+        for entry in known {
+            *left.entry((&entry.identity, None)).or_default() += 1;
+            *left.entry((&entry.identity, Some(&entry.after))).or_default() += 1;
+        }
+        let mut is_old = vec![false; found.len()];
+        // Those that stand where they stood have first claim.
+        for in_place in [true, false] {
+            for (entry, is_old) in found.iter().zip(&mut is_old).filter(|(_, is_old)| !**is_old) {
+                let mut take = |after| {
+                    let count = left.get_mut(&(&entry.identity, after)).filter(|count| **count > 0);
+                    count.map(|count| *count -= 1).is_some()
+                };
+                *is_old = (!in_place || take(Some(&entry.after))) && take(None);
+            }
+        }
+        let mut is_old = is_old.into_iter();
+        outcome.findings.retain(|_| is_old.next() != Some(true));
+        found.len() - outcome.findings.len()
+    }
+
+    /// Replaces the entries of the files that were checked. The others keep theirs while they exist.
+    pub fn write(mut self, checked: Vec<(&Path, Vec<Entry>)>) -> std::io::Result<()> {
+        let folder = self.folder().to_owned();
+        self.files.retain(|path, _| folder.join(path).exists());
+        for (path, entries) in checked {
+            self.files.insert(paths::relative(&folder, path), entries);
+        }
+        let mut entries: Vec<Entry> = self.files.into_values().flatten().collect();
+        entries.sort();
+        let lines =
+            entries.iter().map(|entry| Ok(format!("\n    {}", serde_json::to_string(entry)?)));
+        let lines = lines.collect::<std::io::Result<Vec<_>>>()?.join(",");
+        let text = format!("{{\n  \"version\": {VERSION},\n  \"findings\": [{lines}\n  ]\n}}\n");
+        replace_file(&self.path, text.as_bytes())
+    }
+}

@@ -1,0 +1,97 @@
+//! The configuration, and how flags override it.
+
+mod parse;
+mod values;
+
+pub use parse::{Place, read, read_pyproject, required_python};
+pub use values::{ecmascript_edition, python_version, rules_named};
+
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+use super::globs::Globs;
+use crate::extract::PatternFunction;
+use crate::lint::{Settings, Treatment};
+use crate::rules::{Level, Rule};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum FailOn {
+    Error,
+    #[default]
+    Warning,
+    Note,
+    Never,
+}
+
+impl FailOn {
+    pub fn is_met_by(self, level: Level) -> bool {
+        match self {
+            FailOn::Error => level >= Level::Error,
+            FailOn::Warning => level >= Level::Warning,
+            FailOn::Note => true,
+            FailOn::Never => false,
+        }
+    }
+}
+
+/// The settings that are both a key and a flag.
+#[derive(Clone, Debug, Default)]
+pub struct Overrides {
+    pub select: Option<Vec<Rule>>,
+    pub ignore: Vec<Rule>,
+    pub fail_on: Option<FailOn>,
+    pub max_input_length: Option<usize>,
+    pub python: Option<(u8, u8)>,
+    pub ecmascript: Option<u16>,
+}
+
+#[derive(Debug, Default)]
+pub struct Config {
+    /// The folder of its file.
+    pub home: Option<PathBuf>,
+    pub exclude: Globs,
+    pub baseline: Option<PathBuf>,
+    keys: Overrides,
+    /// `None` turns a rule off.
+    levels: Vec<(Rule, Option<Level>)>,
+    per_path_ignores: Vec<(Globs, Vec<Rule>)>,
+    functions: Vec<PatternFunction>,
+}
+
+impl Config {
+    pub fn fail_on(&self, flags: &Overrides) -> FailOn {
+        flags.fail_on.or(self.keys.fail_on).unwrap_or_default()
+    }
+
+    pub fn settings(&self, file: &Path, flags: &Overrides, python: Option<(u8, u8)>) -> Settings {
+        let for_path = self.per_path_ignores.iter().filter(|(globs, _)| globs.covers(file));
+        let ignored: Vec<_> = for_path.flat_map(|(_, rules)| rules).chain(&flags.ignore).collect();
+        let mut settings = Settings::new(|rule| match ignored.contains(&&rule) {
+            true => Treatment::Off,
+            false => self.treatment(rule, flags),
+        });
+        let (keys, targets) = (&self.keys, &mut settings.targets);
+        targets.python = flags.python.or(keys.python).or(python).unwrap_or(targets.python);
+        targets.ecmascript = flags.ecmascript.or(keys.ecmascript).unwrap_or(targets.ecmascript);
+        settings.max_input_length = flags.max_input_length.or(keys.max_input_length);
+        settings.functions = self.functions.clone();
+        settings
+    }
+
+    fn treatment(&self, rule: Rule, flags: &Overrides) -> Treatment {
+        let set = self.levels.iter().find(|(it, _)| *it == rule).map(|(_, level)| *level);
+        let level = set.flatten().unwrap_or(rule.default_level());
+        let turned_off = set == Some(None) || self.keys.ignore.contains(&rule);
+        match flags.select.as_ref().or(self.keys.select.as_ref()) {
+            _ if turned_off && flags.select.is_none() => Treatment::Off,
+            Some(selected) if selected.contains(&rule) => Treatment::Shown(level),
+            Some(_) => Treatment::Off,
+            // What can fail a run must be seen.
+            None if level == Level::Note && self.fail_on(flags) != FailOn::Note => {
+                Treatment::Hidden
+            }
+            None => Treatment::Shown(level),
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! From the paths on the command line to the files to check.
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail};
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+use walkdir::WalkDir;
+
+use super::ignored::{self, IgnoreFiles};
+use super::source::{self, Origin};
+use super::{SourceFile, Workspace, language_of_script, paths};
+use crate::extract::Language;
+
+const NOT_SOURCE: &str = "it is not JavaScript, TypeScript, Python or Rust";
+const NOT_REGULAR: &str = "it is not a regular file";
+
+#[derive(Default)]
+pub struct Discovered {
+    /// In order of name, each once.
+    pub files: Vec<SourceFile>,
+    pub skipped: Vec<Skipped>,
+    /// All of it, if it was asked for, even where it is not to be checked.
+    pub standard_input: Option<Vec<u8>>,
+}
+
+/// A file, or a part of one, that was not checked.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Skipped {
+    pub path: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<usize>,
+    pub reason: String,
+}
+
+impl Workspace {
+    pub fn discover(&mut self, named: &[PathBuf], stdin_name: Option<&Path>) -> Result<Discovered> {
+        let default = [PathBuf::from(if stdin_name.is_some() { "-" } else { "." })];
+        let named = if named.is_empty() { &default } else { named };
+        let mut search =
+            Search { workspace: self, found: Discovered::default(), links: Vec::new() };
+        let mut roots = Vec::new();
+        for argument in named {
+            if argument.as_os_str() == "-" {
+                if search.found.standard_input.is_none() {
+                    search.add_standard_input(stdin_name)?;
+                }
+            } else {
+                roots.extend(search.add_named(argument)?);
+            }
+        }
+        search.add_links(&roots)?;
+        let mut found = search.found;
+        found.files.sort_by(|a, b| (&a.name, &a.path).cmp(&(&b.name, &b.path)));
+        found.files.dedup_by(|a, b| a.path == b.path);
+        Ok(found)
+    }
+
+    /// Whether a walk would leave `path` out: one from `top` if it is there, or else from the
+    /// folder of its configuration.
+    pub fn would_leave_out(&mut self, path: &Path, top: &Path) -> Result<bool> {
+        let parent = path.parent().unwrap_or(path);
+        let top = if path.starts_with(top) {
+            top.to_owned()
+        } else {
+            let folder = self.folder(parent)?;
+            folder.config.home.clone().filter(|it| path.starts_with(it)).unwrap_or(parent.into())
+        };
+        let mut ignore_files = IgnoreFiles::above(&top, &top);
+        let way: Vec<_> = path.ancestors().take_while(|step| step.starts_with(&top)).collect();
+        for pair in way.windows(2).rev() {
+            ignore_files.enter(pair[1]);
+            if self.leaves_out(pair[0], pair[0] != path || path.is_dir(), &ignore_files)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn leaves_out(&mut self, path: &Path, is_folder: bool, ignore: &IgnoreFiles) -> Result<bool> {
+        let is_foreign = || match is_folder {
+            true => ignored::is_vendored(path),
+            false => ignored::has_minified_name(path),
+        };
+        Ok(ignored::is_version_control(path)
+            || self.exclude.matches(path, is_folder)
+            || self.folder(path.parent().unwrap_or(path))?.config.exclude.matches(path, is_folder)
+            || (!self.options.no_ignore && (ignore.ignores(path, is_folder) || is_foreign())))
+    }
+}
+
+struct Search<'a> {
+    workspace: &'a mut Workspace,
+    found: Discovered,
+    /// Symbolic links met on the walk, which wait until it is known what else was found.
+    links: Vec<PathBuf>,
+}
+
+impl Search<'_> {
+    fn is_forced_out(&mut self, path: &Path) -> Result<bool> {
+        let top = self.workspace.working_folder.clone();
+        Ok(self.workspace.options.force_exclude && self.workspace.would_leave_out(path, &top)?)
+    }
+
+    fn add_standard_input(&mut self, name: Option<&Path>) -> Result<()> {
+        let Some(name) = name else {
+            bail!("`-` needs --stdin-filename, which gives the language and the configuration");
+        };
+        let mut bytes = Vec::new();
+        let read = io::stdin().read_to_end(&mut bytes);
+        read.map_err(|error| anyhow!("cannot read standard input: {}", paths::describe(&error)))?;
+        let path = self.workspace.absolute(name);
+        let Some(language) = Language::from_path(&path).or(language_of_script(&bytes)) else {
+            bail!("cannot check {}: {NOT_SOURCE}", name.display());
+        };
+        self.found.standard_input = Some(bytes.clone());
+        if !self.is_forced_out(&path)? {
+            let file = self.workspace.file(path, language, true)?;
+            self.found.files.push(SourceFile { origin: Origin::Stdin(bytes), ..file });
+        }
+        Ok(())
+    }
+
+    /// Gives the real path of a folder that it walked.
+    fn add_named(&mut self, argument: &Path) -> Result<Option<PathBuf>> {
+        let path = self.workspace.absolute(argument);
+        let metadata = match fs::metadata(argument) {
+            Ok(metadata) => metadata,
+            Err(error) if argument.is_symlink() => {
+                self.skip_unreadable(&path, &error);
+                return Ok(None);
+            }
+            Err(error) => bail!("{}: {}", argument.display(), paths::describe(&error)),
+        };
+        if self.is_forced_out(&path)? {
+            return Ok(None);
+        }
+        if metadata.is_dir() {
+            self.walk(&path)?;
+            return Ok(path.canonicalize().ok());
+        }
+        self.add_file(path, metadata.is_file(), true)?;
+        Ok(None)
+    }
+
+    fn walk(&mut self, root: &Path) -> Result<()> {
+        let honour_ignore_files = !self.workspace.options.no_ignore;
+        let mut ignore_files = IgnoreFiles::above(root, &self.workspace.working_folder);
+        let outer_depth = ignore_files.depth();
+        // A fault in the configuration counts even where there is nothing to check.
+        self.workspace.folder(root)?;
+        let mut entries = WalkDir::new(root).into_iter();
+        while let Some(entry) = entries.next() {
+            let entry = match entry {
+                Ok(entry) => entry,
+                Err(error) => {
+                    let cause = error.io_error().map_or_else(|| error.to_string(), paths::describe);
+                    self.skip(error.path().unwrap_or(root), format!("cannot read it: {cause}"));
+                    continue;
+                }
+            };
+            let (path, kind) = (entry.path(), entry.file_type());
+            let is_root = entry.depth() == 0;
+            if kind.is_file() && path.extension().is_some() && Language::from_path(path).is_none() {
+                continue;
+            }
+            ignore_files.leave_to(outer_depth + entry.depth());
+            let is_folder = is_root || kind.is_dir() || (kind.is_symlink() && path.is_dir());
+            if !is_root && self.workspace.leaves_out(path, is_folder, &ignore_files)? {
+                if kind.is_dir() {
+                    entries.skip_current_dir();
+                }
+            } else if is_root || kind.is_dir() {
+                if honour_ignore_files {
+                    ignore_files.enter(path);
+                }
+            } else if kind.is_symlink() {
+                self.links.push(entry.into_path());
+            } else {
+                self.add_file(entry.into_path(), kind.is_file(), false)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A link to a file is followed unless the file was found anyway. A link to a folder never is.
+    fn add_links(&mut self, roots: &[PathBuf]) -> Result<()> {
+        if self.links.is_empty() {
+            return Ok(());
+        }
+        let mut links = std::mem::take(&mut self.links);
+        links.sort();
+        let real_paths = self.found.files.iter().flat_map(|file| file.path.canonicalize());
+        let mut seen: FxHashSet<PathBuf> = real_paths.collect();
+        for link in links {
+            match link.canonicalize() {
+                Ok(target) if target.is_dir() => {
+                    let home = link.parent().and_then(|parent| parent.canonicalize().ok());
+                    if home.is_some_and(|home| home.starts_with(&target)) {
+                        self.skip(&link, "it is a symbolic link that loops back to a folder above");
+                    } else if !roots.iter().any(|root| target.starts_with(root)) {
+                        self.skip(&link, "it is a symbolic link to a folder (name it to check it)");
+                    }
+                }
+                Ok(target) if seen.contains(&target) => {}
+                Ok(target) => {
+                    if self.add_file(link, target.is_file(), false)? {
+                        seen.insert(target);
+                    }
+                }
+                Err(_) if link.extension().is_some() && Language::from_path(&link).is_none() => {}
+                Err(error) => self.skip_unreadable(&link, &error),
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether it is one to check.
+    fn add_file(&mut self, path: PathBuf, is_regular: bool, named: bool) -> Result<bool> {
+        if !is_regular {
+            if named || Language::from_path(&path).is_some() {
+                self.skip(&path, NOT_REGULAR);
+            }
+            return Ok(false);
+        }
+        match source::language_of(&path, named) {
+            Ok(Some(language)) => {
+                self.found.files.push(self.workspace.file(path, language, named)?);
+                return Ok(true);
+            }
+            Ok(None) if named => self.skip(&path, NOT_SOURCE),
+            Ok(None) => {}
+            Err(error) => self.skip_unreadable(&path, &error),
+        }
+        Ok(false)
+    }
+
+    fn skip_unreadable(&mut self, path: &Path, error: &io::Error) {
+        self.skip(path, format!("cannot read it: {}", paths::describe(error)));
+    }
+
+    fn skip(&mut self, path: &Path, reason: impl Into<String>) {
+        let path = self.workspace.name_of(path);
+        self.found.skipped.push(Skipped { path, line: None, reason: reason.into() });
+    }
+}

@@ -1,0 +1,178 @@
+//! Which configuration holds in which folder.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow};
+use rustc_hash::FxHashMap;
+
+use super::config::{self, Config, FailOn, Overrides, Place};
+use super::globs::Globs;
+use super::source::Origin;
+use super::{Baseline, SourceFile, paths};
+use crate::extract::Language;
+use crate::lint::Settings;
+
+/// What the command line says.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub config: Option<PathBuf>,
+    pub baseline: Option<PathBuf>,
+    /// Use none, whatever the configuration says.
+    pub no_baseline: bool,
+    pub exclude: Vec<String>,
+    pub force_exclude: bool,
+    pub no_ignore: bool,
+    pub overrides: Overrides,
+}
+
+pub struct Workspace {
+    pub working_folder: PathBuf,
+    pub(super) options: Options,
+    pub(super) exclude: Globs,
+    /// From `--config`, in place of any that would be found.
+    given: Option<Arc<Config>>,
+    folders: FxHashMap<PathBuf, Arc<Folder>>,
+    baselines: FxHashMap<PathBuf, Arc<Baseline>>,
+    /// Every file that was looked for, and what it held.
+    consulted: FxHashMap<PathBuf, Option<Vec<u8>>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Folder {
+    pub config: Arc<Config>,
+    /// The oldest version that the nearest `requires-python` allows.
+    python: Option<(u8, u8)>,
+}
+
+impl Workspace {
+    pub fn new(options: Options) -> Result<Self> {
+        let working_folder = std::env::current_dir()
+            .map_err(|error| anyhow!("no working folder: {}", paths::describe(&error)))?;
+        let exclude = Globs::new(&[&working_folder], &options.exclude)
+            .map_err(|(_, cause)| anyhow!("--exclude: {cause}"))?;
+        let (folders, baselines, consulted) = Default::default();
+        let mut workspace = Workspace {
+            working_folder,
+            options,
+            exclude,
+            given: None,
+            folders,
+            baselines,
+            consulted,
+        };
+        if let Some(name) = &workspace.options.config {
+            let path = workspace.absolute(name);
+            let bytes = fs::read(&path)
+                .map_err(|error| anyhow!("{}: {}", name.display(), paths::describe(&error)))?;
+            workspace.given = Some(Arc::new(config::read(&bytes, &workspace.place(&path))?));
+            workspace.consulted.insert(path, Some(bytes));
+        }
+        if let Some(name) = &workspace.options.baseline {
+            workspace.baseline(workspace.absolute(name))?;
+        }
+        Ok(workspace)
+    }
+
+    pub fn absolute(&self, path: &Path) -> PathBuf {
+        paths::absolute(&self.working_folder, path)
+    }
+
+    pub fn name_of(&self, path: &Path) -> String {
+        paths::relative(&self.working_folder, path)
+    }
+
+    /// `path` is absolute, and need not exist.
+    pub fn file(&mut self, path: PathBuf, language: Language, named: bool) -> Result<SourceFile> {
+        let folder = self.folder(path.parent().unwrap_or(&path))?;
+        let flagged = self.options.baseline.as_ref().map(|name| self.absolute(name));
+        let baseline = flagged.or_else(|| folder.config.baseline.clone());
+        let baseline = baseline.filter(|_| !self.options.no_baseline);
+        Ok(SourceFile {
+            baseline: baseline.map(|path| self.baseline(path)).transpose()?,
+            folder,
+            name: self.name_of(&path),
+            skip_if_minified: !self.options.no_ignore && (!named || self.options.force_exclude),
+            origin: Origin::Disk,
+            path,
+            language,
+        })
+    }
+
+    pub fn settings(&self, file: &SourceFile) -> Settings {
+        file.folder.config.settings(&file.path, &self.options.overrides, file.folder.python)
+    }
+
+    pub fn fail_on(&self, file: &SourceFile) -> FailOn {
+        file.folder.config.fail_on(&self.options.overrides)
+    }
+
+    /// Whether a file that the configuration came from has changed, appeared or gone.
+    pub fn is_stale(&self) -> bool {
+        self.consulted.iter().any(|(path, bytes)| contents(path).ok().flatten() != *bytes)
+    }
+
+    pub(super) fn folder(&mut self, path: &Path) -> Result<Arc<Folder>> {
+        if let Some(folder) = self.folders.get(path) {
+            return Ok(folder.clone());
+        }
+        let (mut config, mut python) = (self.given.clone(), None);
+        let own_file = path.join("rexamine.toml");
+        if config.is_none()
+            && let Some(bytes) = self.consult(&own_file)?
+        {
+            config = Some(Arc::new(config::read(&bytes, &self.place(&own_file))?));
+        }
+        let pyproject = path.join("pyproject.toml");
+        if let Some(bytes) = self.consult(&pyproject)? {
+            python = config::required_python(&bytes);
+            if config.is_none() {
+                config = config::read_pyproject(&bytes, &self.place(&pyproject))?.map(Arc::new);
+            }
+        }
+        let outer = match path.parent() {
+            // A fault in a configuration further out is no concern of this one.
+            Some(parent) if config.is_some() => self.folder(parent).unwrap_or_default(),
+            Some(parent) => self.folder(parent)?,
+            None => Arc::default(),
+        };
+        let folder = match (config, python) {
+            (None, None) => outer,
+            (config, python) => Arc::new(Folder {
+                config: config.unwrap_or_else(|| outer.config.clone()),
+                python: python.or(outer.python),
+            }),
+        };
+        self.folders.insert(path.to_owned(), folder.clone());
+        Ok(folder)
+    }
+
+    fn baseline(&mut self, path: PathBuf) -> Result<Arc<Baseline>> {
+        if let Some(baseline) = self.baselines.get(&path) {
+            return Ok(baseline.clone());
+        }
+        let (bytes, name) = (self.consult(&path)?, self.name_of(&path));
+        let bytes = bytes.ok_or_else(|| {
+            anyhow!("the baseline {name} does not exist; create it with --write-baseline {name}")
+        })?;
+        let baseline = Baseline::read(&path, &bytes).map_err(|cause| anyhow!("{name}: {cause}"))?;
+        Ok(self.baselines.entry(path).or_insert(Arc::new(baseline)).clone())
+    }
+
+    fn place<'a>(&'a self, path: &'a Path) -> Place<'a> {
+        Place { path, working_folder: &self.working_folder }
+    }
+
+    fn consult(&mut self, path: &Path) -> Result<Option<Vec<u8>>> {
+        let read = contents(path);
+        let found = || read.as_ref().ok().cloned().flatten();
+        self.consulted.entry(path.to_owned()).or_insert_with(found);
+        read.map_err(|error| anyhow!("{}: {}", self.name_of(path), paths::describe(&error)))
+    }
+}
+
+/// Only a regular file is opened: a pipe would never answer.
+fn contents(path: &Path) -> std::io::Result<Option<Vec<u8>>> {
+    path.is_file().then(|| fs::read(path)).transpose()
+}
