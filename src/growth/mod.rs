@@ -1,22 +1,98 @@
 //! How a backtracker's cost grows, and the attack that shows it.
+//!
+//! "Slow" needs an attack that was run, and "linear" needs a proof. `docs/accuracy.md` has the method.
 
+mod ambiguity;
+mod budget;
+mod build;
+mod cause;
+mod confirm;
+mod engine;
+mod inquiry;
+mod meter;
+mod model;
+mod paths;
+mod propose;
 mod verdict;
 
 pub use verdict::{Attack, AttackPart, Cause, Growth, Severity, Slowdown};
 
-use crate::syntax::{Mode, Regex};
+use self::budget::Budget;
+use self::confirm::Judge;
+use self::inquiry::Inquiry;
+use crate::syntax::{Kind, Mode, Node, Regex};
+
+/// A pattern with no loop and no more steps than this at one start needs no automaton.
+const TRIVIAL_STEPS: f64 = 3_000.0;
+const REPLAY_STEPS: u64 = 4_000_000;
 
 /// `regex` must be valid.
-pub fn analyse(_regex: &Regex, _mode: Mode) -> Growth {
-    Growth::Undecided("no analysis yet".to_owned())
+pub fn analyse(regex: &Regex, mode: Mode) -> Growth {
+    at_a_glance(regex, mode)
+        .unwrap_or_else(|| Inquiry::new(regex, &engine::optimised(regex), mode, true).run())
 }
 
-/// Whether `attack` makes `regex` slow. Much cheaper than [`analyse`].
-pub fn is_slowed_by(_regex: &Regex, _mode: Mode, _attack: &Attack) -> bool {
-    true
-}
-
-/// Whether [`analyse`] would say [`Growth::Linear`]; cheaper, as it looks for no attack.
+/// Whether the pattern is proved linear. Cheaper than [`analyse`], as it runs no attack.
 pub fn is_linear(regex: &Regex, mode: Mode) -> bool {
-    matches!(analyse(regex, mode), Growth::Linear)
+    suspect(regex, mode).is_none()
+}
+
+/// What stands in the way of a proof, found without running an attack. `None` if the pattern is
+/// linear. The cause is empty if the pattern could not be analysed.
+pub fn suspect(regex: &Regex, mode: Mode) -> Option<(Severity, Cause)> {
+    let root = engine::optimised(regex);
+    let mut inquiry = Inquiry::new(regex, &root, mode, false);
+    if matches!(at_a_glance(regex, mode).unwrap_or_else(|| inquiry.run()), Growth::Linear) {
+        return None;
+    }
+    Some(inquiry.suspicion.map_or((Severity::Exponential, Cause::default()), |found| {
+        let restarts = found.severity == Severity::QuadraticSearch;
+        (found.severity, cause::cause(&regex.root, &found.evidence, restarts))
+    }))
+}
+
+/// Whether `attack` makes `regex` slow, or at least too slow to measure.
+pub fn is_slowed_by(regex: &Regex, mode: Mode, attack: &Attack) -> bool {
+    let root = engine::optimised(regex);
+    let measured = Judge::new(regex, &root, mode)
+        .and_then(|mut judge| judge.judge(attack, &mut Budget::new(REPLAY_STEPS)));
+    !matches!(measured, Ok(None))
+}
+
+fn at_a_glance(regex: &Regex, mode: Mode) -> Option<Growth> {
+    if let Some((what, _)) = regex.unmodelled() {
+        return Some(Growth::Undecided(format!(
+            "it uses {what}, which the analysis does not model"
+        )));
+    }
+    if !regex.exponents.is_empty() {
+        return Some(Growth::Undecided(
+            "no backtracking engine has synchronized exponents".to_owned(),
+        ));
+    }
+    let is_linear = (engine::never_backtracks(regex) && mode != Mode::All)
+        || bounded_steps(&regex.root).0 <= TRIVIAL_STEPS;
+    is_linear.then_some(Growth::Linear)
+}
+
+/// Upper bounds on the steps spent in `node` at one position, and on the ways out of it.
+fn bounded_steps(node: &Node) -> (f64, f64) {
+    let then = |(steps, ways): (f64, f64), next: (f64, f64)| (steps + ways * next.0, ways * next.1);
+    let children = node.children().map(bounded_steps);
+    match &node.kind {
+        Kind::Alternation(_) | Kind::Conditional(_) => {
+            children.fold((1.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1))
+        }
+        Kind::Repeat(repeat) => match repeat.max.filter(|&max| f64::from(max) < TRIVIAL_STEPS) {
+            Some(max) => {
+                let body = bounded_steps(&repeat.body);
+                (0..max).rev().fold((0.0, 1.0), |later, count| {
+                    let (steps, ways) = then(body, later);
+                    (steps, ways + f64::from(count >= repeat.min))
+                })
+            }
+            None => (f64::INFINITY, 1.0),
+        },
+        _ => children.fold((1.0, 1.0), then),
+    }
 }

@@ -1,0 +1,56 @@
+//! A finite automaton that can do everything that the backtracker does, in the same order.
+//!
+//! Where it can do more (references, long counts), its edges are marked uncertain.
+
+mod approximate;
+mod history;
+mod nfa;
+mod references;
+
+pub use approximate::{Counts, has_long_counts};
+pub use nfa::{Edge, Nfa, StateId, Target};
+
+use super::budget::{Budget, Exhausted, Limited};
+use crate::automaton::Alphabet;
+use crate::matcher::program::Program;
+use crate::syntax::{Dialect, Kind, Mode, Node, Regex};
+
+const MAX_INSTRUCTIONS: usize = 100_000;
+
+pub struct Model {
+    pub alphabet: Alphabet,
+    pub nfa: Nfa,
+    /// False if a lookbehind of unbounded length stands in it as a lookahead. That still proposes
+    /// attacks, but proves nothing.
+    pub is_sound: bool,
+}
+
+impl Model {
+    /// `root` is the engine's version of the tree of `regex`.
+    pub fn new(
+        regex: &Regex,
+        root: &Node,
+        mode: Mode,
+        counts: Counts,
+        budget: &mut Budget,
+    ) -> Limited<Model> {
+        let resolved = references::resolve(root, regex.dialect);
+        let (tree, is_sound) = approximate::approximate(&resolved, regex, counts)?;
+        // One class is kept for the end of the text.
+        let alphabet =
+            Alphabet::of([&tree], regex.units).filter(|a| a.len() < 256).ok_or(Exhausted)?;
+        // The regex crate's loops rely on a visited set; Python's rule is the nearest that ends by itself.
+        let dialect = if regex.dialect == Dialect::Js { Dialect::Js } else { Dialect::Python };
+        let rules = Regex {
+            root: Node { kind: Kind::Empty, span: root.span },
+            dialect,
+            units: regex.units,
+            groups: Vec::new(),
+            exponents: Vec::new(),
+        };
+        let program =
+            Program::compile_node(&tree, &rules, MAX_INSTRUCTIONS).map_err(|_| Exhausted)?;
+        let nfa = Nfa::new(&program, &alphabet, mode, regex.dialect.is_python(), budget)?;
+        Ok(Model { alphabet, nfa, is_sound })
+    }
+}

@@ -1,0 +1,192 @@
+//! Polynomial ambiguity: two loops, and a path from the first to the second, all on one word.
+//!
+//! Pairs of nodes that can loop together form components. A third path that starts on the first
+//! node of any pair in a component, and reaches the second node of any, makes a link: from there it
+//! can follow the second loop back round.
+
+use rustc_hash::FxHashMap;
+
+use super::components::Components;
+use super::graph::{Graph, NodeId, Restart, Word, shortest_path};
+use crate::automaton::{Class, ClassSet};
+use crate::growth::budget::{Budget, Limited};
+use crate::syntax::Span;
+
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub pump: Word,
+    /// Whether the first loop goes through the start of another attempt.
+    pub restarts: bool,
+    /// What takes the pump in the first loop, and in the second.
+    pub spans: [Span; 2],
+}
+
+#[derive(Default)]
+pub struct Links {
+    pub found: Vec<Link>,
+    /// Every pair of nodes that a link could join.
+    pub pairs: Vec<(NodeId, NodeId)>,
+}
+
+/// Adds the links that join any of `seeds`. With `restarts` the first loop goes through the start of
+/// another attempt, and without it never; with `needs_match` as well, it finishes a match on the way.
+pub fn find_links(
+    graph: &Graph<'_>,
+    seeds: &[(NodeId, NodeId)],
+    restarts: bool,
+    needs_match: bool,
+    links: &mut Links,
+    budget: &mut Budget,
+) -> Limited<()> {
+    let pairs = PairGraph::new(graph, seeds, restarts, budget)?;
+    for members in pairs.components.members() {
+        if !pairs.components.is_on_cycle(members[0]) {
+            continue;
+        }
+        let mut members = members.to_vec();
+        members.sort_unstable_by_key(|&pair| pairs.nodes[pair as usize]);
+        let wanted = match (restarts, needs_match) {
+            (false, _) => Restart::None,
+            (true, false) => Restart::AfterFailure,
+            (true, true) => Restart::AfterMatch,
+        };
+        if members.iter().any(|&pair| pairs.looping(pair).any(|step| step.restart >= wanted))
+            && let Some(link) = pairs.link_in(&members, wanted, budget)?
+        {
+            links.found.push(link);
+            links.pairs.extend(members.iter().map(|&pair| pairs.nodes[pair as usize]));
+        }
+    }
+    Ok(())
+}
+
+struct PairMove {
+    letters: ClassSet,
+    to: u32,
+    restart: Restart,
+    spans: [Span; 2],
+}
+
+#[derive(Clone, Copy)]
+struct Label {
+    letter: Class,
+    restart: Restart,
+    spans: [Span; 2],
+}
+
+struct PairGraph<'a> {
+    graph: &'a Graph<'a>,
+    nodes: Vec<(NodeId, NodeId)>,
+    moves: Vec<PairMove>,
+    offsets: Vec<u32>,
+    components: Components,
+    restarts: bool,
+}
+
+impl<'a> PairGraph<'a> {
+    fn new(
+        graph: &'a Graph<'a>,
+        seeds: &[(NodeId, NodeId)],
+        restarts: bool,
+        budget: &mut Budget,
+    ) -> Limited<Self> {
+        let mut nodes = seeds.to_vec();
+        let mut ids: FxHashMap<(NodeId, NodeId), u32> = nodes.iter().copied().zip(0..).collect();
+        let (mut moves, mut offsets) = (Vec::new(), vec![0]);
+        while let Some(&(a, b)) = nodes.get(offsets.len() - 1) {
+            let (firsts, seconds) = (graph.looping_moves(a), graph.looping_moves(b));
+            for first in firsts.iter().filter(|step| restarts || step.restart == Restart::None) {
+                for second in seconds.iter().filter(|second| second.outlook == first.outlook) {
+                    let letters = first.letters & second.letters;
+                    if !letters.is_empty() {
+                        let to = *ids.entry((first.to, second.to)).or_insert_with(|| {
+                            nodes.push((first.to, second.to));
+                            nodes.len() as u32 - 1
+                        });
+                        moves.push(PairMove {
+                            letters,
+                            to,
+                            restart: first.restart,
+                            spans: [first.span, second.span],
+                        });
+                    }
+                }
+            }
+            let added = moves.len() - offsets[offsets.len() - 1] as usize;
+            budget.spend(2 + 2 * added + firsts.len() * seconds.len() / 8)?;
+            offsets.push(moves.len() as u32);
+        }
+        let components = Components::new(&offsets, |index| moves[index].to);
+        Ok(PairGraph { graph, nodes, moves, offsets, components, restarts })
+    }
+
+    fn looping(&self, pair: u32) -> impl Iterator<Item = &PairMove> {
+        let (of, pair) = (&self.components.of, pair as usize);
+        let moves = &self.moves[self.offsets[pair] as usize..self.offsets[pair + 1] as usize];
+        moves.iter().filter(move |step| of[step.to as usize] == of[pair])
+    }
+
+    fn link_in(
+        &self,
+        members: &[u32],
+        wanted: Restart,
+        budget: &mut Budget,
+    ) -> Limited<Option<Link>> {
+        let graph = self.graph;
+        let lowest = graph.component(self.nodes[members[0] as usize].1);
+        let starts = members.iter().map(|&pair| (pair, self.nodes[pair as usize].0));
+        let arrived = |(pair, middle): (u32, NodeId)| self.nodes[pair as usize].1 == middle;
+        let mut tried = 0;
+        let crossing = shortest_path(starts, arrived, budget, |(pair, middle), reach| {
+            for step in self.looping(pair) {
+                let outlook = graph.node(self.nodes[step.to as usize].0).outlook;
+                tried += graph.moves(middle).len();
+                for third in graph.moves(middle).iter().filter(|third| third.outlook == outlook) {
+                    if let Some(letter) = (step.letters & third.letters).first()
+                        && (self.restarts || third.restart == Restart::None)
+                        && graph.component(third.to) >= lowest
+                    {
+                        reach(
+                            (step.to, third.to),
+                            Label { letter, restart: step.restart, spans: step.spans },
+                        );
+                    }
+                }
+            }
+        })?;
+        budget.spend(tried / 8)?;
+        let Some(crossing) = crossing else { return Ok(None) };
+
+        let (start, mut labels) = (crossing.start.0, crossing.labels);
+        let has_restarted = labels.iter().any(|label| label.restart >= wanted);
+        let back = shortest_path(
+            [(crossing.end.0, has_restarted)],
+            |at| at == (start, true),
+            budget,
+            |(pair, done), reach| {
+                for step in self.looping(pair) {
+                    let letter = step.letters.first().unwrap_or_default();
+                    reach(
+                        (step.to, done || step.restart >= wanted),
+                        Label { letter, restart: step.restart, spans: step.spans },
+                    );
+                }
+            },
+        )?;
+        labels.extend(back.into_iter().flat_map(|path| path.labels));
+
+        let (from, to) = self.nodes[start as usize];
+        let cover = |side: usize| {
+            labels.iter().map(|label| label.spans[side]).reduce(Span::cover).unwrap_or_default()
+        };
+        Ok(Some(Link {
+            from,
+            to,
+            pump: labels.iter().map(|label| label.letter).collect(),
+            restarts: wanted != Restart::None,
+            spans: [cover(0), cover(1)],
+        }))
+    }
+}
