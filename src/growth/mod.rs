@@ -15,6 +15,7 @@ mod paths;
 mod propose;
 mod verdict;
 
+pub use engine::never_backtracks;
 pub use verdict::{Attack, AttackPart, Cause, Growth, Severity, Slowdown};
 
 use self::budget::Budget;

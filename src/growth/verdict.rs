@@ -37,6 +37,22 @@ pub struct Slowdown {
     pub factor: Option<f64>,
 }
 
+impl Slowdown {
+    /// Whether an input of `length` can take a hundredth of a second. Our attack need not be the
+    /// shortest, so the margin is wide.
+    pub fn harms_within(&self, length: usize) -> bool {
+        let fixed = self.attack.length(0);
+        let pumps =
+            length.saturating_sub(fixed) as f64 / (self.attack.length(1) - fixed).max(1) as f64;
+        let for_a_second = self.pumps_for_a_second as f64;
+        let seconds = match (self.degree, self.factor) {
+            (None, Some(factor)) => factor.powf(pumps - for_a_second),
+            (degree, _) => (pumps / for_a_second).powi(degree.unwrap_or(6) as i32),
+        };
+        seconds >= 0.01
+    }
+}
+
 /// The parts of the pattern that share out the pumped text.
 #[derive(Clone, Debug, Default)]
 pub struct Cause {

@@ -24,6 +24,7 @@ mod tail;
 pub use catalogue::{Level, Rule};
 pub use context::Context;
 pub use finding::{Finding, Label};
+pub use growth::attack_expression;
 
 use crate::analysis::Analysis;
 use crate::extract::Role;
