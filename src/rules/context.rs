@@ -1,7 +1,7 @@
 //! What a rule looks at, and the ways every rule has of pointing into it.
 
 use crate::analysis::Analysis;
-use crate::extract::{Site, SourceRange};
+use crate::extract::Site;
 use crate::rewrite::Fix;
 use crate::syntax::{self, Char, Edit, Mode, Pattern, Span, Text};
 
@@ -52,21 +52,7 @@ impl<'a> Context<'a> {
         message: impl Into<String>,
         label: impl Into<String>,
     ) -> Finding {
-        self.finding_in_source(rule, self.site.locate(span), message, label)
-    }
-
-    /// Text that came from a constant elsewhere is underlined there, but reported at the site.
-    pub(super) fn finding_in_source(
-        &self,
-        rule: Rule,
-        place: SourceRange,
-        message: impl Into<String>,
-        label: impl Into<String>,
-    ) -> Finding {
-        let site = &self.site.range;
-        let inside = site.start <= place.start && place.end <= site.end;
-        let range = if inside { place.clone() } else { site.clone() };
-        Finding::new(rule, range, message).label(place, label)
+        Finding::within(rule, &self.site.range, self.site.locate(span), message, label)
     }
 
     /// `edits` as a suggestion, if the whole pattern is known and its engine accepts the result.

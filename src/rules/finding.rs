@@ -47,6 +47,25 @@ impl Finding {
         }
     }
 
+    /// A finding with `label` under `place`. Text that came from a constant elsewhere is underlined
+    /// there, but reported at the `expression` that uses it.
+    pub fn within(
+        rule: Rule,
+        expression: &SourceRange,
+        place: SourceRange,
+        message: impl Into<String>,
+        label: impl Into<String>,
+    ) -> Self {
+        let inside = expression.start <= place.start && place.end <= expression.end;
+        let range = if inside { &place } else { expression };
+        Finding::new(rule, range.clone(), message).label(place, label)
+    }
+
+    pub fn notes(mut self, notes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.notes.extend(notes.into_iter().map(Into::into));
+        self
+    }
+
     pub fn label(mut self, range: SourceRange, message: impl Into<String>) -> Self {
         self.labels.push(Label { range, message: message.into() });
         self

@@ -29,9 +29,12 @@ pub fn check(context: Context<'_>) -> Option<Finding> {
             let fix = context.suggest(respelled(context, dialect));
             let fix = fix.or_else(|| context.suggest(leading_operator(context)));
             let help = fix.is_none().then(|| other_engine(context)).flatten();
-            let mut finding = context.finding(Rule::InvalidPattern, span, message, "");
-            finding.notes.extend(help.map(str::to_owned));
-            Some(finding.suggesting(fix))
+            Some(
+                context
+                    .finding(Rule::InvalidPattern, span, message, "")
+                    .notes(help)
+                    .suggesting(fix),
+            )
         }
     }
 }

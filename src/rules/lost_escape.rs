@@ -33,7 +33,7 @@ pub fn check(context: Context<'_>) -> Option<Finding> {
     let message = format!("the string literal turns `{}` into {received}", first.written);
     let label = "the pattern never sees this backslash";
     let mut finding =
-        context.finding_in_source(Rule::LostEscape, first.range.clone(), message, label);
+        Finding::within(Rule::LostEscape, &context.site.range, first.range.clone(), message, label);
     for other in lost.iter().take(MAX_LABELLED).skip(1) {
         finding = finding.label(other.range.clone(), "nor this");
     }

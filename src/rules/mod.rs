@@ -17,6 +17,7 @@ mod misused_flag;
 mod never_matches;
 mod not_prefix_free;
 mod probe;
+mod replacement;
 mod same;
 mod shadowed_alternative;
 mod tail;
@@ -62,6 +63,7 @@ fn check_text(context: Context<'_>) -> Vec<Finding> {
     if site.is_complete() && !explained {
         findings.extend(invalid_pattern::check(context));
     }
+    findings.extend(replacement::check(context));
     findings.extend(not_prefix_free::check(context));
     // A pattern that lost an escape is not the one its author wrote, so the rest would only echo that.
     if let Some(lost) = lost_escape::check(context) {
