@@ -21,6 +21,8 @@ mod replacement;
 mod same;
 mod shadowed_alternative;
 mod tail;
+#[cfg(test)]
+mod tests;
 
 pub use catalogue::{Level, Rule};
 pub use context::Context;
