@@ -1,7 +1,18 @@
 //! Source text to sites.
 
+mod draft;
 mod edit;
+mod folded;
+mod javascript;
+mod limits;
+mod literal;
+mod memo;
+mod program;
+mod quoting;
+mod reaching;
 mod site;
+mod tree;
+mod words;
 
 pub use edit::{edited, still_parses, verified_edits};
 pub use site::*;
@@ -58,6 +69,43 @@ pub struct Comment {
     pub text: String,
 }
 
-pub fn extract(_source: &str, _language: Language, _functions: &[PatternFunction]) -> Extraction {
-    Extraction::default()
+impl PatternFunction {
+    fn last_name(&self) -> &str {
+        self.name.rsplit(['.', ':']).next().unwrap_or_default().trim_end_matches('!')
+    }
+
+    /// Whether a callee that is `written` so, and was `imported` as that, is this function.
+    fn is_called(&self, written: &str, imported: Option<&str>) -> bool {
+        let name = self.name.trim_end_matches('!');
+        let ends_with_name = |path: &str| {
+            path.strip_suffix(name).is_some_and(|it| it.is_empty() || it.ends_with(['.', ':', '/']))
+        };
+        // A relative import gives only the end of the module's name.
+        let relative =
+            imported.filter(|it| it.starts_with('.')).map(|it| it.trim_start_matches(['.', '/']));
+        ends_with_name(written)
+            || imported.is_some_and(ends_with_name)
+            || relative
+                .and_then(|it| name.strip_suffix(it))
+                .is_some_and(|it| it.ends_with(['.', '/']))
+    }
+}
+
+pub fn extract(source: &str, language: Language, functions: &[PatternFunction]) -> Extraction {
+    if u32::try_from(source.len()).is_err() {
+        let skipped = vec![(0..0, "the file is over 4 GB".to_owned())];
+        return Extraction { skipped, ..Extraction::default() };
+    }
+    match language {
+        Language::Python | Language::Rust => Extraction::default(),
+        _ => javascript::extract(source, language, functions),
+    }
+}
+
+/// How many syntax errors the whole of `source` has, or `None` if it is past parsing.
+fn count_errors(source: &str, language: Language) -> Option<usize> {
+    match language {
+        Language::Python | Language::Rust => None,
+        _ => tree::Tree::new(source, javascript::grammar(language)).count_errors(),
+    }
 }

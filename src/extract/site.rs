@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::edit::Plan;
+use super::folded::Glyph;
 use crate::syntax::{Edit, Mode, Pattern, Span, Text};
 
 /// Bytes of the decoded source text.
@@ -40,7 +42,7 @@ pub enum Role {
 /// Where each character of a folded string was written.
 #[derive(Clone, Debug, Default)]
 pub struct SourceMap {
-    origins: Vec<SourceRange>,
+    pub(super) glyphs: Vec<Glyph>,
 }
 
 #[derive(Clone, Debug)]
@@ -97,12 +99,13 @@ impl SourceMap {
     /// The stretches of source that wrote `span`, one for each literal it crosses.
     pub fn ranges(&self, span: Span) -> Vec<SourceRange> {
         let mut ranges: Vec<SourceRange> = Vec::new();
-        for origin in self.origins.get(span.range()).unwrap_or_default() {
+        for origin in self.glyphs.get(span.range()).unwrap_or_default().iter().map(|it| it.range())
+        {
             match ranges.last_mut() {
                 Some(last) if (last.start..=last.end).contains(&origin.start) => {
-                    last.end = origin.end
+                    last.end = last.end.max(origin.end)
                 }
-                _ => ranges.push(origin.clone()),
+                _ => ranges.push(origin),
             }
         }
         ranges
@@ -130,7 +133,8 @@ impl Site {
 
     /// The changes to the source that make `edits` to the pattern. `None` if the pattern has holes,
     /// or an edit falls in text that something else shares or that cannot be written in its literal.
-    pub fn source_edits(&self, _source: &str, _edits: &[Edit]) -> Option<Vec<SourceEdit>> {
-        None
+    /// Whatever is to be applied goes through [`super::verified_edits`], which also checks the result.
+    pub fn source_edits(&self, source: &str, edits: &[Edit]) -> Option<Vec<SourceEdit>> {
+        Some(Plan::new(self, source, edits)?.edits)
     }
 }

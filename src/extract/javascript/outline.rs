@@ -1,0 +1,327 @@
+//! A quick scan that finds the regex literals, the prose and the blocks of a file, so that only
+//! the blocks that matter need to be parsed. Where only a parser can tell, it gives up.
+
+use memchr::{memchr2, memmem};
+
+use crate::extract::SourceRange;
+use crate::extract::words::is_word_byte;
+
+/// A shorter block costs less to parse along with what is around it.
+const SMALLEST_BLOCK: usize = 40;
+
+#[derive(Default)]
+pub struct Outline {
+    pub regexes: Vec<SourceRange>,
+    pub comments: Vec<SourceRange>,
+    /// Comments, and the text of literals and JSX.
+    pub prose: Vec<SourceRange>,
+    /// In order of their start.
+    pub blocks: Vec<Block>,
+}
+
+/// Statements in braces.
+pub struct Block {
+    pub range: SourceRange,
+    pub parent: Option<usize>,
+    /// The first block that is not inside this one.
+    pub after: usize,
+}
+
+/// What came before, as far as it decides what `/`, `<` and `{` mean.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Last {
+    Operand,
+    Operator,
+    Dot,
+    /// `if`, `while`, `for` or `with`.
+    Control,
+    /// What a block follows: `=>`, `else`, the condition of an `if`.
+    Lead,
+    Parenthesis,
+    /// A `}` or `of`: either may end an expression, or be followed by one.
+    Unclear,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Open {
+    Parenthesis {
+        control: bool,
+    },
+    Bracket,
+    Brace {
+        block: bool,
+    },
+    Substitution,
+    /// Inside `<a …>`, and between it and `</a>`.
+    Tag,
+    Element,
+}
+
+struct Scanner<'a> {
+    bytes: &'a [u8],
+    jsx: bool,
+    at: usize,
+    last: Last,
+    line_is_new: bool,
+    /// The nesting at which a return type may have begun.
+    return_type: Option<usize>,
+    open: Vec<Open>,
+    block: Option<usize>,
+    outline: Outline,
+}
+
+pub fn scan(source: &str, jsx: bool) -> Option<Outline> {
+    let mut scanner = Scanner {
+        bytes: source.as_bytes(),
+        jsx,
+        at: 0,
+        last: Last::Operator,
+        line_is_new: true,
+        return_type: None,
+        open: Vec::new(),
+        block: None,
+        outline: Outline::default(),
+    };
+    if source.starts_with("#!") {
+        scanner.at = scanner.line_end();
+    }
+    while scanner.at < source.len() {
+        match scanner.open.last() {
+            Some(Open::Tag) => scanner.tag()?,
+            Some(Open::Element) => scanner.element()?,
+            _ => scanner.token()?,
+        }
+    }
+    scanner.open.is_empty().then_some(scanner.outline)
+}
+
+impl Scanner<'_> {
+    fn peek(&self, ahead: usize) -> u8 {
+        self.bytes.get(self.at + ahead).copied().unwrap_or(0)
+    }
+
+    fn line_end(&self) -> usize {
+        memchr2(b'\n', b'\r', &self.bytes[self.at..]).map_or(self.bytes.len(), |it| self.at + it)
+    }
+
+    fn prose_until(&mut self, end: usize) {
+        self.outline.prose.push(self.at..end);
+        self.at = end;
+    }
+
+    fn advance(&mut self, length: usize, last: Last) {
+        self.at += length;
+        self.last = last;
+    }
+
+    fn token(&mut self) -> Option<()> {
+        while let space @ (b' ' | b'\t' | b'\n' | b'\r') = self.peek(0) {
+            self.line_is_new |= matches!(space, b'\n' | b'\r');
+            self.at += 1;
+        }
+        let after_operand = matches!(self.last, Last::Operand | Last::Parenthesis);
+        match (self.peek(0), self.peek(1)) {
+            (b'/', b'/' | b'*') => return self.comment(),
+            (b'/', _) if self.last == Last::Unclear || after_operand && self.line_is_new => {
+                return None;
+            }
+            (b'/', _) if !after_operand => self.regex()?,
+            (quote @ (b'"' | b'\''), _) => self.string(quote)?,
+            (b'`', _) => self.template()?,
+            (b'<', b'<') => self.advance(2, Last::Operator),
+            (b'<', _) if self.jsx && !after_operand => self.enter(Open::Tag),
+            (b'(', _) => self.enter(Open::Parenthesis { control: self.last == Last::Control }),
+            (b'[', _) => self.enter(Open::Bracket),
+            (b'{', _) => self.open_brace(),
+            (closer @ (b')' | b']' | b'}'), _) => self.close(closer)?,
+            (b'=', b'>') => self.advance(2, Last::Lead),
+            (b'+', b'+') | (b'-', b'-') => self.at += 2,
+            // After an operand this is TypeScript's "not null", or the start of `!=`.
+            (b'!', _) if after_operand && !self.line_is_new => self.at += 1,
+            (b'.', b'.') => self.advance(3, Last::Operator),
+            (b'.' | b'#', _) => self.advance(1, Last::Dot),
+            (byte, _) if is_word_byte(byte) => self.word()?,
+            (byte, _) => {
+                match byte {
+                    b':' if self.last == Last::Parenthesis => {
+                        self.return_type = Some(self.open.len())
+                    }
+                    b';' | b'=' => self.return_type = None,
+                    _ => {}
+                }
+                self.advance(1, Last::Operator);
+            }
+        }
+        self.line_is_new = false;
+        Some(())
+    }
+
+    fn word(&mut self) -> Option<()> {
+        let rest = &self.bytes[self.at..];
+        let word = &rest[..rest.iter().position(|&it| !is_word_byte(it)).unwrap_or(rest.len())];
+        if !word.is_ascii()
+            && !str::from_utf8(word).ok()?.chars().all(|c| c.is_ascii() || c.is_alphanumeric())
+        {
+            return None;
+        }
+        let is_number = word[0].is_ascii_digit();
+        let last = match word {
+            _ if self.last == Last::Dot => Last::Operand,
+            b"await" if self.last == Last::Control => Last::Control,
+            b"if" | b"while" | b"for" | b"with" => Last::Control,
+            b"else" | b"try" | b"finally" | b"do" => Last::Lead,
+            b"of" | b"await" | b"yield" => Last::Unclear,
+            b"return" | b"typeof" | b"instanceof" | b"in" | b"new" | b"delete" | b"throw"
+            | b"case" | b"default" | b"extends" | b"const" | b"let" | b"var" | b"import"
+            | b"export" => Last::Operator,
+            b"void" if self.return_type.is_none() => Last::Operator,
+            _ => Last::Operand,
+        };
+        self.advance(
+            word.len() + usize::from(is_number && rest.get(word.len()) == Some(&b'.')),
+            last,
+        );
+        Some(())
+    }
+
+    fn comment(&mut self) -> Option<()> {
+        let end = match self.peek(1) {
+            b'/' => self.line_end(),
+            _ => self.at + 4 + memmem::find(&self.bytes[self.at + 2..], b"*/")?,
+        };
+        self.outline.comments.push(self.at..end);
+        self.prose_until(end);
+        Some(())
+    }
+
+    fn regex(&mut self) -> Option<()> {
+        let (mut end, mut in_class) = (self.at + 1, false);
+        loop {
+            match self.bytes.get(end)? {
+                b'\n' | b'\r' => return None,
+                b'/' if !in_class => break,
+                b'\\' => end += 1,
+                bracket @ (b'[' | b']') => in_class = *bracket == b'[',
+                _ => {}
+            }
+            end += 1;
+        }
+        end += 1 + self.bytes[end + 1..].iter().take_while(|it| it.is_ascii_alphabetic()).count();
+        self.outline.regexes.push(self.at..end);
+        self.prose_until(end);
+        self.last = Last::Operand;
+        Some(())
+    }
+
+    fn string(&mut self, quote: u8) -> Option<()> {
+        let mut end = self.at + 1;
+        loop {
+            match self.bytes.get(end..)? {
+                [] | [b'\n' | b'\r', ..] => return None,
+                [b'\\', b'\r', b'\n', ..] => end += 3,
+                [b'\\', ..] => end += 2,
+                [byte, ..] if *byte == quote => break,
+                _ => end += 1,
+            }
+        }
+        self.prose_until(end + 1);
+        self.last = Last::Operand;
+        Some(())
+    }
+
+    /// From a backtick, or from the `}` of a substitution, to the next of either.
+    fn template(&mut self) -> Option<()> {
+        let mut end = self.at + 1;
+        loop {
+            match self.bytes.get(end..)? {
+                [] => return None,
+                [b'\\', ..] => end += 2,
+                [b'`', ..] => break self.last = Last::Operand,
+                [b'$', b'{', ..] => {
+                    self.open.push(Open::Substitution);
+                    end += 1;
+                    break self.last = Last::Operator;
+                }
+                _ => end += 1,
+            }
+        }
+        self.prose_until(end + 1);
+        Some(())
+    }
+
+    fn enter(&mut self, open: Open) {
+        self.open.push(open);
+        self.advance(1, Last::Operator);
+    }
+
+    fn open_brace(&mut self) {
+        let after_type = self.return_type == Some(self.open.len())
+            && (self.last == Last::Operand
+                || self.bytes[..self.at].trim_ascii_end().ends_with(b">"));
+        let block = after_type || matches!(self.last, Last::Lead | Last::Parenthesis);
+        if block {
+            let parent = self.block.replace(self.outline.blocks.len());
+            self.outline.blocks.push(Block { range: self.at..self.at, parent, after: 0 });
+            self.return_type = None;
+        }
+        self.enter(Open::Brace { block });
+    }
+
+    fn close(&mut self, closer: u8) -> Option<()> {
+        let last = match (self.open.pop()?, closer) {
+            (Open::Parenthesis { control: true }, b')') => Last::Lead,
+            (Open::Parenthesis { .. }, b')') => Last::Parenthesis,
+            (Open::Bracket, b']') => Last::Operand,
+            (Open::Substitution, b'}') => return self.template(),
+            (Open::Brace { block: false }, b'}') => Last::Unclear,
+            (Open::Brace { block: true }, b'}') => {
+                let (index, after) = (self.block?, self.outline.blocks.len());
+                let block = &mut self.outline.blocks[index];
+                (block.range.end, block.after, self.block) = (self.at + 1, after, block.parent);
+                if block.range.len() < SMALLEST_BLOCK {
+                    self.outline.blocks.truncate(index);
+                }
+                Last::Unclear
+            }
+            _ => return None,
+        };
+        self.return_type = self.return_type.filter(|&nesting| nesting <= self.open.len());
+        self.advance(1, last);
+        Some(())
+    }
+
+    fn tag(&mut self) -> Option<()> {
+        match (self.peek(0), self.peek(1)) {
+            (b'/', b'/' | b'*') => self.comment()?,
+            (b'/', b'>') => self.leave_element(2),
+            (b'>', _) => {
+                self.open.pop();
+                self.enter(Open::Element);
+            }
+            (b'{', _) => self.enter(Open::Brace { block: false }),
+            (quote @ (b'"' | b'\''), _) => {
+                self.prose_until(self.at + 2 + memchr::memchr(quote, &self.bytes[self.at + 1..])?);
+            }
+            (byte, _) if is_word_byte(byte) || b" \t\r\n=-.:".contains(&byte) => self.at += 1,
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn element(&mut self) -> Option<()> {
+        let text = self.bytes[self.at..].iter().position(|it| b"<>{}".contains(it))?;
+        self.prose_until(self.at + text);
+        match (self.peek(0), self.peek(1)) {
+            (b'<', b'/') => self.leave_element(1 + memchr::memchr(b'>', &self.bytes[self.at..])?),
+            (b'<', _) => self.enter(Open::Tag),
+            (b'{', _) => self.enter(Open::Brace { block: false }),
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn leave_element(&mut self, length: usize) {
+        self.open.pop();
+        self.advance(length, Last::Operand);
+    }
+}

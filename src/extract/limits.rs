@@ -1,0 +1,40 @@
+//! What extraction refuses to do, so that no file can make it hang or run out of memory.
+
+use std::fmt;
+
+/// How deep an expression, with the constants that it names, is followed.
+pub const MAX_DEPTH: usize = 100;
+/// The longest folded string, in characters.
+pub const MAX_FOLDED_CHARS: usize = 500_000;
+/// The characters that one file may copy out of its long constants, over all its patterns.
+pub const MAX_COPIED_CHARS: usize = 4_000_000;
+/// A variable that more assignments than this can reach is unknown.
+pub const MAX_DEFINITIONS: usize = 64;
+/// The values and uses that are followed from one expression.
+pub const MAX_FOLLOWED: usize = 10_000;
+
+/// The limit that a pattern ran into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Depth,
+    Length,
+    Copies,
+    Followed,
+    Parsing,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Limit::Depth => {
+                write!(f, "the pattern's expression or constants nest over {MAX_DEPTH} deep")
+            }
+            Limit::Length => write!(f, "the pattern folds to over {MAX_FOLDED_CHARS} characters"),
+            Limit::Copies => {
+                write!(f, "the file's constants fold to over {MAX_COPIED_CHARS} characters in all")
+            }
+            Limit::Followed => write!(f, "the pattern has over {MAX_FOLLOWED} possible values"),
+            Limit::Parsing => f.write_str("the code is too deeply nested or too broken to parse"),
+        }
+    }
+}
