@@ -3,6 +3,7 @@
 mod check;
 mod explain;
 mod list;
+mod lsp;
 mod output;
 mod progress;
 mod rule;
@@ -45,6 +46,8 @@ enum Command {
     Explain(explain::Args),
     /// List the rules, or print one's page
     Rule(rule::Args),
+    /// Run the language server on standard input and output
+    Lsp(lsp::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -57,6 +60,7 @@ impl Command {
             Command::List(args) => list::run(args),
             Command::Explain(args) => explain::run(args),
             Command::Rule(args) => rule::run(args),
+            Command::Lsp(args) => lsp::run(args),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "rexamine", &mut script);

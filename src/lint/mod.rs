@@ -111,8 +111,18 @@ impl Outcome {
     /// Looks for a repair of each slow finding. This is the costly step, so it is taken last, for
     /// the findings that are still to be shown. No repair could be proved of a pattern with holes.
     pub fn add_fixes(&mut self, targets: Targets, cache: &Cache) {
+        self.add_fixes_where(targets, cache, |_| true);
+    }
+
+    pub fn add_fixes_where(
+        &mut self,
+        targets: Targets,
+        cache: &Cache,
+        wanted: impl Fn(&Shown) -> bool + Sync,
+    ) {
         let sites = &self.sites;
-        let faults = self.findings.par_iter_mut().with_max_len(1).filter_map(|shown| {
+        let findings = self.findings.par_iter_mut().with_max_len(1);
+        let faults = findings.filter(|shown| wanted(shown)).filter_map(|shown| {
             let (site, finding) = (&sites[shown.site?], &mut shown.finding);
             if finding.attack.is_none() || finding.fix.is_some() || !site.is_complete() {
                 return None;
@@ -136,17 +146,29 @@ impl Outcome {
         language: Language,
         settings: &Settings,
     ) -> (Vec<SourceEdit>, usize) {
-        let editable = self.findings.iter().filter_map(|shown| self.editable(shown));
-        let safe = editable.filter(|(_, fix)| fix.safe);
-        let fixes: Vec<_> = safe.map(|(site, fix)| (site, fix.edits.as_slice())).collect();
-        if fixes.is_empty() {
-            return (Vec::new(), 0);
-        }
-        let verified = extract::verified_edits(source, language, &settings.functions, &fixes);
-        let made: Vec<_> = verified.into_iter().flatten().filter(|it| !it.is_empty()).collect();
+        let is_safe = |shown: &&Shown| shown.finding.fix.as_ref().is_some_and(|fix| fix.safe);
+        let made =
+            self.verified_edits(self.findings.iter().filter(is_safe), source, language, settings);
         let mut edits = made.concat();
         edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
         (edits, made.len())
+    }
+
+    /// The changes for those fixes of `findings` that, tried out together, do just what they say.
+    pub fn verified_edits<'a>(
+        &'a self,
+        findings: impl IntoIterator<Item = &'a Shown>,
+        source: &str,
+        language: Language,
+        settings: &Settings,
+    ) -> Vec<Vec<SourceEdit>> {
+        let editable = findings.into_iter().filter_map(|shown| self.editable(shown));
+        let fixes: Vec<_> = editable.map(|(site, fix)| (site, fix.edits.as_slice())).collect();
+        if fixes.is_empty() {
+            return Vec::new();
+        }
+        let verified = extract::verified_edits(source, language, &settings.functions, &fixes);
+        verified.into_iter().flatten().filter(|edits| !edits.is_empty()).collect()
     }
 
     /// A fragment is left alone: a fix that is safe for it need not be safe where it is put.

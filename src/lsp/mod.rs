@@ -1,1 +1,77 @@
 //! The language server.
+
+mod actions;
+mod diagnostics;
+mod document;
+mod hover;
+mod server;
+mod transport;
+
+use std::collections::VecDeque;
+use std::io;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use anyhow::Result;
+use lsp_server::{ErrorCode, Message, RequestId, Response};
+
+use self::server::{Phase, Server};
+use crate::workspace::Options;
+
+/// How often an idle server looks for changes to its configuration. Not every editor reports them.
+const IDLE_PERIOD: Duration = Duration::from_millis(500);
+
+/// Serves standard input and output. Gives whether the client shut it down before leaving.
+pub fn serve(options: Options) -> Result<bool> {
+    let mut server = Server::new(options)?;
+    let mut inbox = Inbox { incoming: transport::listen()?, waiting: VecDeque::new() };
+    loop {
+        // Whatever has arrived comes first, so a burst of edits is checked once, at its end.
+        match inbox.next(if server.has_work() { Duration::ZERO } else { IDLE_PERIOD }) {
+            Ok(Message::Notification(it)) if it.method == "exit" => break,
+            Ok(Message::Notification(notification)) => server.notify(notification),
+            Ok(Message::Request(request)) if inbox.has_cancelled(&request.id) => {
+                let code = ErrorCode::RequestCanceled as i32;
+                server.send(Response::new_err(request.id, code, "cancelled".to_owned()));
+            }
+            Ok(Message::Request(request)) => server.answer(request),
+            Ok(Message::Response(_)) => {}
+            Err(RecvTimeoutError::Timeout) => server.work(|uri| inbox.has_outdated(uri)),
+            Err(RecvTimeoutError::Disconnected) => break,
+        }
+        if server.outbox.drain(..).any(|message| message.write(&mut io::stdout().lock()).is_err()) {
+            break;
+        }
+    }
+    Ok(server.phase == Phase::ShutDown)
+}
+
+/// The messages that are still to be handled.
+struct Inbox {
+    incoming: Receiver<Message>,
+    waiting: VecDeque<Message>,
+}
+
+impl Inbox {
+    fn next(&mut self, patience: Duration) -> Result<Message, RecvTimeoutError> {
+        self.waiting.pop_front().map_or_else(|| self.incoming.recv_timeout(patience), Ok)
+    }
+
+    fn has_cancelled(&mut self, id: &RequestId) -> bool {
+        let id = serde_json::json!(id);
+        self.holds(&["$/cancelRequest"], |params| params["id"] == id)
+    }
+
+    fn has_outdated(&mut self, uri: &str) -> bool {
+        let methods = ["textDocument/didChange", "textDocument/didClose"];
+        self.holds(&methods, |params| params["textDocument"]["uri"] == uri)
+    }
+
+    fn holds(&mut self, methods: &[&str], fits: impl Fn(&serde_json::Value) -> bool) -> bool {
+        self.waiting.extend(self.incoming.try_iter());
+        self.waiting.iter().any(|message| match message {
+            Message::Notification(it) => methods.contains(&it.method.as_str()) && fits(&it.params),
+            _ => false,
+        })
+    }
+}

@@ -60,9 +60,9 @@ impl Workspace {
 
     /// Whether a walk would leave `path` out: one from `top` if it is there, or else from the
     /// folder of its configuration.
-    pub fn would_leave_out(&mut self, path: &Path, top: &Path) -> Result<bool> {
+    pub fn would_leave_out(&mut self, path: &Path, top: Option<&Path>) -> Result<bool> {
         let parent = path.parent().unwrap_or(path);
-        let top = if path.starts_with(top) {
+        let top = if let Some(top) = top.filter(|top| path.starts_with(top)) {
             top.to_owned()
         } else {
             let folder = self.folder(parent)?;
@@ -101,7 +101,8 @@ struct Search<'a> {
 impl Search<'_> {
     fn is_forced_out(&mut self, path: &Path) -> Result<bool> {
         let top = self.workspace.working_folder.clone();
-        Ok(self.workspace.options.force_exclude && self.workspace.would_leave_out(path, &top)?)
+        Ok(self.workspace.options.force_exclude
+            && self.workspace.would_leave_out(path, Some(&top))?)
     }
 
     fn add_standard_input(&mut self, name: Option<&Path>) -> Result<()> {

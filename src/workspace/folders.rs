@@ -92,12 +92,14 @@ impl Workspace {
         Ok(SourceFile {
             baseline: baseline.map(|path| self.baseline(path)).transpose()?,
             folder,
-            name: self.name_of(&path),
             skip_if_minified: !self.options.no_ignore && (!named || self.options.force_exclude),
-            origin: Origin::Disk,
-            path,
-            language,
+            ..self.unconfigured_file(path, language)
         })
+    }
+
+    pub fn unconfigured_file(&self, path: PathBuf, language: Language) -> SourceFile {
+        let (name, folder, origin) = (self.name_of(&path), Arc::default(), Origin::Disk);
+        SourceFile { path, name, language, origin, baseline: None, folder, skip_if_minified: false }
     }
 
     pub fn settings(&self, file: &SourceFile) -> Settings {

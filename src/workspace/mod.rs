@@ -13,11 +13,11 @@ pub mod paths;
 mod source;
 mod write;
 
-pub use baseline::{Baseline, Entry as BaselineEntry, Identity};
+pub use baseline::{Baseline, Identity};
 pub use config::{FailOn, Overrides, ecmascript_edition, python_version, rules_named};
 pub use decode::{Decoded, decode, language_of_script};
 pub use discover::{Discovered, Skipped};
-pub use fixing::{Fixed, fix};
+pub use fixing::fix;
 pub use folders::{Options, Workspace};
 pub use source::{Opened, Origin, SourceFile, replace_file};
 pub use write::write_edits;
