@@ -4,7 +4,10 @@
 const ANALYSIS_STEPS: u64 = 1_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Exhausted;
+pub enum Exhausted {
+    Steps,
+    Memory,
+}
 
 #[derive(Clone, Debug)]
 pub struct Budget {
@@ -20,9 +23,13 @@ impl Budget {
         Budget::new(ANALYSIS_STEPS)
     }
 
+    pub fn left(&self) -> u64 {
+        self.left
+    }
+
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
-        self.left = self.left.checked_sub(steps as u64).ok_or(Exhausted)?;
+        self.left = self.left.checked_sub(steps as u64).ok_or(Exhausted::Steps)?;
         Ok(())
     }
 }

@@ -51,6 +51,7 @@ impl fmt::Display for Refusal {
     }
 }
 
+/// Every edge leads to a lower number, except the one that takes a loop round again.
 #[derive(Clone, Debug)]
 pub struct Nfa {
     pub states: Vec<State>,
@@ -99,13 +100,21 @@ impl Nfa {
         self.guards.iter().any(|guard| matches!(guard, Guard::Distant { .. }))
     }
 
-    /// The sets that the local guards tell apart.
-    pub fn guard_sets(&self) -> Vec<CharSet> {
-        let locals = self.guards.iter().filter_map(|guard| match guard {
+    fn local_guards(&self) -> impl Iterator<Item = &Local> {
+        self.guards.iter().filter_map(|guard| match guard {
             Guard::Local(local) => Some(local),
             Guard::Distant { .. } => None,
-        });
-        let mut sets: Vec<CharSet> = locals.flat_map(Local::distinguished_sets).collect();
+        })
+    }
+
+    /// Whether each local guard holds.
+    pub fn guard_outcomes(&self, neighbours: Neighbours) -> impl Iterator<Item = bool> {
+        self.local_guards().map(move |local| local.holds(neighbours))
+    }
+
+    /// The sets that the local guards tell apart.
+    pub fn guard_sets(&self) -> Vec<CharSet> {
+        let mut sets: Vec<_> = self.local_guards().flat_map(Local::distinguished_sets).collect();
         sets.sort_unstable_by(|a, b| a.ranges().cmp(b.ranges()));
         sets.dedup();
         sets
@@ -120,7 +129,8 @@ impl Nfa {
     }
 
     /// The states that follow `state` without reading, given only the neighbouring characters.
-    pub(super) fn empty_moves(&self, state: StateId, neighbours: Neighbours) -> &[StateId] {
+    #[inline]
+    pub fn empty_moves(&self, state: StateId, neighbours: Neighbours) -> &[StateId] {
         match &self.states[state as usize] {
             State::Fork(targets) => targets,
             State::Guard(guard, next) => match &self.guards[*guard] {
@@ -302,7 +312,7 @@ impl<'a> Builder<'a> {
             let fork = self.push(State::Fork(SmallVec::new()))?;
             let copy = self.node(body, fork)?;
             self.nfa.states[fork as usize] = State::Fork(smallvec![copy, next]);
-            entry = if min == 0 { fork } else { copy };
+            entry = if min == 0 { self.push(State::Fork(smallvec![copy, next]))? } else { copy };
             min = min.saturating_sub(1);
         }
         for _ in 0..min {

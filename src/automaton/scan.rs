@@ -107,7 +107,7 @@ impl<'a> Scan<'a> {
     }
 
     /// Drops all states and goes to `position`.
-    pub fn jump(&mut self, position: usize) {
+    fn jump(&mut self, position: usize) {
         self.position = position;
         self.round += 1;
         self.accepted = None;
@@ -124,6 +124,16 @@ impl<'a> Scan<'a> {
     /// Begins a run here.
     pub fn begin(&mut self) {
         self.enter(self.nfa.start, self.position);
+    }
+
+    /// Reads on to the next position where a run accepts, and returns each such position once.
+    pub fn next_acceptance(&mut self, budget: &mut Budget) -> Result<Option<usize>, Exhausted> {
+        while self.accepted.take().is_none() {
+            if !self.is_alive() || !self.step(budget)? {
+                return self.pay(budget).map(|()| None);
+            }
+        }
+        Ok(Some(self.position))
     }
 
     /// A reference state entered at this position and not yet taken.
@@ -159,6 +169,12 @@ impl<'a> Scan<'a> {
         }
     }
 
+    /// Spends the steps taken since the last character was read.
+    #[inline]
+    pub fn pay(&mut self, budget: &mut Budget) -> Result<(), Exhausted> {
+        budget.spend(1 + std::mem::take(&mut self.unpaid))
+    }
+
     /// Reads one character. False at the end of the text.
     #[inline]
     pub fn step(&mut self, budget: &mut Budget) -> Result<bool, Exhausted> {
@@ -167,7 +183,7 @@ impl<'a> Scan<'a> {
 
     #[inline]
     fn read(&mut self, begin_first: bool, budget: &mut Budget) -> Result<bool, Exhausted> {
-        budget.spend(1 + std::mem::take(&mut self.unpaid))?;
+        self.pay(budget)?;
         let (index, position) = match self.nfa.direction {
             Direction::Forward => (self.position, self.position + 1),
             Direction::Backward => (self.position.wrapping_sub(1), self.position.wrapping_sub(1)),

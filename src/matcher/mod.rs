@@ -1,12 +1,27 @@
 //! The built-in engines, and the choice among them.
 
 pub(crate) mod backtrack;
+mod control;
 mod engine;
+mod error;
+mod infix_free;
+mod nfa;
+mod nogami_terauchi;
+mod outcome;
+mod prefix_free;
 pub(crate) mod program;
+mod runner;
+mod separable;
+mod synchronized;
 
 pub use engine::Engine;
+pub use error::Error;
+pub(crate) use outcome::{Detail, Found, Outcome, Query};
+pub(crate) use runner::{Request, Runner};
 
-use crate::syntax::{Char, Dialect, Kind, Mode, Regex};
+use crate::syntax::{CaseFolding, Char, Dialect, Kind, Mode, Regex};
+
+const WITNESS_STEPS: u64 = 100_000;
 
 /// Whether what the pattern accepts depends on what its groups or exponents took before.
 pub(crate) fn remembers_text(regex: &Regex) -> bool {
@@ -18,7 +33,20 @@ pub(crate) fn remembers_text(regex: &Regex) -> bool {
 
 /// Whether the pattern is seen, in a few steps, to match all of a short word.
 pub(crate) fn matches_whole(regex: &Regex, word: &[Char]) -> bool {
-    let Ok(program) = program::Program::compile(regex) else { return false };
-    regex.dialect != Dialect::Sre
-        && backtrack::find(&program, word, Mode::Fullmatch, 100_000).is_ok_and(|m| !m.is_empty())
+    let request = Request {
+        engine: if regex.dialect == Dialect::Sre { Engine::Synchronized } else { Engine::Backtrack },
+        query: Query::Mode(Mode::Fullmatch),
+        prune: None,
+        needs: Detail::Verdict,
+        max_steps: Some(WITNESS_STEPS),
+    };
+    let outcome = Runner::for_request(regex, request).and_then(|runner| runner.run(word));
+    outcome.is_ok_and(|outcome| outcome.matched)
 }
+
+/// Whether a reference takes two characters as equal.
+#[inline]
+fn alike(a: Char, b: Char, folding: Option<CaseFolding>) -> bool {
+    a == b || folding.is_some_and(|folding| folding.canonical(a) == folding.canonical(b))
+}
+

@@ -1,0 +1,169 @@
+//! Chooses an engine for a pattern, and runs it within a budget.
+
+use super::backtrack;
+use super::infix_free::InfixFree;
+use super::nfa::{Longest, Simulation};
+use super::outcome::{Algorithm, Detail, Job, Outcome, Query};
+use super::prefix_free::PrefixFree;
+use super::program::{CompileError, Program};
+use super::synchronized::{Ordered, SreProgram};
+use super::{Engine, Error};
+use crate::automaton::{Budget, Exhausted, Prune, Pruned, Refusal};
+use crate::shape::{Fit, Separable, SingleReference};
+use crate::syntax::{Char, Dialect, Mode, Regex};
+
+/// The default budget for one text: this many steps, and some more for each character.
+const BASE_STEPS: u64 = 1_000_000_000;
+const STEPS_PER_CHARACTER: u64 = 200;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Request {
+    pub engine: Engine,
+    pub query: Query,
+    pub prune: Option<Prune>,
+    /// The least that the engine must be able to report.
+    pub needs: Detail,
+    pub max_steps: Option<u64>,
+}
+
+/// A pattern made ready for one engine and one query. Positions are in the pattern's units.
+pub struct Runner {
+    request: Request,
+    dialect: Dialect,
+    algorithm: Box<dyn Algorithm>,
+}
+
+impl Runner {
+    pub fn new(regex: &Regex, engine: Engine, query: Query) -> Result<Self, Error> {
+        let needs = Detail::Verdict;
+        Self::for_request(regex, Request { engine, query, prune: None, needs, max_steps: None })
+    }
+
+    pub fn for_request(regex: &Regex, request: Request) -> Result<Self, Error> {
+        let mut reason = String::new();
+        for &engine in candidates(&request, regex) {
+            let request = Request { engine, ..request };
+            match prepare(regex, &request) {
+                Ok(algorithm) => return Ok(Runner { request, dialect: regex.dialect, algorithm }),
+                Err(why) => reason = why,
+            }
+        }
+        Err(Error::NotApplicable { engine: request.engine, reason })
+    }
+
+    /// Never [`Engine::Auto`].
+    pub fn engine(&self) -> Engine {
+        self.request.engine
+    }
+
+    /// All that the engine can report.
+    pub fn run(&self, text: &[Char]) -> Result<Outcome, Error> {
+        self.run_for(text, Detail::Groups)
+    }
+
+    /// Spares the work that `wanted` does not call for.
+    pub fn run_for(&self, text: &[Char], wanted: Detail) -> Result<Outcome, Error> {
+        let Request { engine, query, max_steps, .. } = self.request;
+        let steps = max_steps.unwrap_or(BASE_STEPS + STEPS_PER_CHARACTER * text.len() as u64);
+        let (dialect, tracks_groups) = (self.dialect, wanted == Detail::Groups);
+        let mut job = Job { text, query, dialect, tracks_groups, budget: Budget::new(steps) };
+        self.algorithm.run(&mut job).map_err(|exhausted| match exhausted {
+            Exhausted::Steps => Error::OutOfSteps { engine, steps },
+            Exhausted::Memory => Error::OutOfMemory { engine },
+        })
+    }
+}
+
+/// Best bound first. The last is the most general, and its refusal is the one reported.
+fn candidates<'a>(request: &'a Request, regex: &Regex) -> &'a [Engine] {
+    use Engine::*;
+    match request.engine {
+        Auto if request.prune.is_some() => &[PrefixFree, Nfa],
+        Auto if super::remembers_text(regex) => &[Nfa, Separable, NogamiTerauchi, Synchronized],
+        // Repeated search can read the same text again and again; one sweep does not.
+        Auto if request.query.finds_many() => &[PrefixFree, Nfa],
+        Auto => &[Nfa],
+        _ => std::slice::from_ref(&request.engine),
+    }
+}
+
+/// The most that an engine reports.
+fn detail(regex: &Regex, request: &Request) -> Detail {
+    let lists = request.query == Query::Every;
+    let most = match request.engine {
+        _ if lists || request.prune.is_some() => Detail::Spans,
+        Engine::Separable | Engine::NogamiTerauchi => return Detail::Verdict,
+        Engine::PrefixFree | Engine::InfixFree => Detail::Spans,
+        Engine::Nfa if regex.dialect == Dialect::Sre => Detail::Spans,
+        _ => Detail::Groups,
+    };
+    if regex.groups.is_empty() { Detail::Groups } else { most }
+}
+
+fn prepare(regex: &Regex, request: &Request) -> Result<Box<dyn Algorithm>, String> {
+    let (is_sre, lists) = (regex.dialect == Dialect::Sre, request.query == Query::Every);
+    match detail(regex, request) {
+        Detail::Verdict if request.needs > Detail::Verdict => {
+            return Err("it only decides whether there is a match".to_owned());
+        }
+        Detail::Spans if request.needs > Detail::Spans => {
+            return Err("groups are not reported, only whole matches".to_owned());
+        }
+        _ => {}
+    }
+    if let Some(prune) = request.prune {
+        return prepare_pruned(regex, request.engine, prune);
+    }
+    let refused = |error: CompileError| match error {
+        CompileError::TooLarge => Refusal::TooLarge.to_string(),
+        CompileError::Unsupported(what) => Refusal::Contains(what).to_string(),
+    };
+    let misfit = |fit: Fit| fit.reason().unwrap_or_default().to_owned();
+    Ok(match request.engine {
+        Engine::Backtrack if is_sre => {
+            return Err("synchronized expressions have no order of alternatives".to_owned());
+        }
+        Engine::Backtrack | Engine::NogamiTerauchi if lists => {
+            return Err("it cannot list every matching substring".to_owned());
+        }
+        Engine::Backtrack => Box::new(Program::compile(regex).map_err(refused)?),
+        Engine::Nfa if is_sre => {
+            let longest = Longest::new(regex).map_err(|refusal| refusal.to_string())?;
+            if lists { Box::new(Simulation::new(regex).map_err(refused)?) } else { Box::new(longest) }
+        }
+        Engine::Nfa => Box::new(Simulation::new(regex).map_err(refused)?),
+        Engine::PrefixFree => Box::new(PrefixFree::new(regex)?),
+        Engine::InfixFree => Box::new(InfixFree::new(regex)?),
+        Engine::Separable => Box::new(Separable::of(regex).map_err(misfit)?),
+        Engine::NogamiTerauchi => Box::new(SingleReference::of(regex).map_err(misfit)?),
+        Engine::Auto | Engine::Synchronized if is_sre => Box::new(SreProgram::new(regex).map_err(refused)?),
+        Engine::Auto | Engine::Synchronized => Box::new(Ordered::new(regex).map_err(refused)?),
+    })
+}
+
+fn prepare_pruned(regex: &Regex, engine: Engine, prune: Prune) -> Result<Box<dyn Algorithm>, String> {
+    let refusal = match engine {
+        Engine::PrefixFree if prune == Prune::Suffix => "this pruning need not be prefix-free",
+        Engine::InfixFree if prune != Prune::Infix => "this pruning need not be infix-free",
+        Engine::Nfa | Engine::PrefixFree | Engine::InfixFree => {
+            let pruned = Pruned::new(regex, prune);
+            return Ok(Box::new(pruned.map_err(|why| format!("{why}, so it cannot be pruned"))?));
+        }
+        _ => "it cannot match a pruned language",
+    };
+    Err(refusal.to_owned())
+}
+
+impl Algorithm for Pruned {
+    fn run(&self, job: &mut Job) -> Result<Outcome, Exhausted> {
+        Outcome::by_selecting(self.spans(job.text, &mut job.budget)?, job)
+    }
+}
+
+impl Algorithm for Program {
+    fn run(&self, job: &mut Job) -> Result<Outcome, Exhausted> {
+        let mode = if let Query::Mode(mode) = job.query { mode } else { Mode::All };
+        let found = backtrack::find(self, job.text, mode, job.budget.left());
+        Ok(Outcome::of_captures(found.map_err(|_| Exhausted::Steps)?, job.tracks_groups))
+    }
+}

@@ -1,0 +1,166 @@
+//! Restricted backmatching: a separable pattern `A(G)B` in O(mn) a start.
+//!
+//! Wherever A accepts, G is tried, and wherever G accepts, B. Separability makes that linear: where
+//! the next character can begin the next part it cannot extend this one, so every try but the last
+//! ends on its first character.
+
+use std::collections::VecDeque;
+
+use super::alike;
+use super::outcome::{Algorithm, Job, Outcome, Query};
+use crate::automaton::{Budget, Exhausted, Scan, State, StateId};
+use crate::shape::Separable;
+use crate::syntax::{CaseFolding, Char, Mode};
+
+/// States that wait for the end of a reference.
+const MAX_WAITING: usize = 1 << 25;
+
+impl Algorithm for Separable {
+    fn run(&self, job: &mut Job) -> Result<Outcome, Exhausted> {
+        let (text, budget) = (job.text, &mut job.budget);
+        let mut run = Run {
+            text,
+            before: Scan::new(&self.before, text, budget)?,
+            group: Scan::new(&self.group, text, budget)?,
+            after: Scan::new(&self.after, text, budget)?,
+            budget,
+        };
+        let Query::Mode(mode) = job.query else {
+            return Outcome::by_listing(text.len(), |start, ends| {
+                let mut list = |end| {
+                    ends.push(end);
+                    false
+                };
+                run.attempt(start, &mut list).map(drop)
+            });
+        };
+        let mut suffices = |end| mode != Mode::Fullmatch || end == text.len();
+        for start in 0..=if mode.is_anchored() { 0 } else { text.len() } {
+            if run.attempt(start, &mut suffices)? {
+                return Ok(Outcome::verdict(true));
+            }
+        }
+        Ok(Outcome::verdict(false))
+    }
+}
+
+struct Run<'a> {
+    text: &'a [Char],
+    before: Scan<'a>,
+    group: Scan<'a>,
+    after: Scan<'a>,
+    budget: &'a mut Budget,
+}
+
+type Stop = Result<bool, Exhausted>;
+
+impl Run<'_> {
+    /// Offers the end of each match from `start` until one `suffices`.
+    fn attempt(&mut self, start: usize, suffices: &mut impl FnMut(usize) -> bool) -> Stop {
+        self.before.restart(start);
+        while let Some(opened) = self.before.next_acceptance(self.budget)? {
+            self.group.restart(opened);
+            while let Some(closed) = self.group.next_acceptance(self.budget)? {
+                if self.finish(opened, closed, suffices)? {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Simulates B, with the capture fixed.
+    fn finish(
+        &mut self,
+        opened: usize,
+        closed: usize,
+        suffices: &mut impl FnMut(usize) -> bool,
+    ) -> Stop {
+        let capture = &self.text[opened..closed];
+        let mut recalls: Vec<Recall> = Vec::new();
+        self.after.restart(closed);
+        loop {
+            let position = self.after.position();
+            let upcoming = self.text.get(position).copied();
+            while let Some(&State::Reference(folding, next)) = self.after.take_reference() {
+                let Some(&first) = capture.first() else {
+                    self.after.enter(next, position);
+                    continue;
+                };
+                if upcoming.is_some_and(|c| alike(c, first, folding)) {
+                    let known = recalls.iter().position(|recall| recall.folding == folding);
+                    let index = known.unwrap_or(recalls.len());
+                    recalls.extend(known.is_none().then(|| Recall::new(capture, folding)));
+                    recalls[index].wait(position, next)?;
+                }
+            }
+            if self.after.accepts() && suffices(position) {
+                return Ok(true);
+            }
+            let waits = recalls.iter().any(|recall| !recall.waiting.is_empty());
+            let Some(c) = upcoming.filter(|_| waits || self.after.is_alive()) else {
+                return Ok(false);
+            };
+            self.after.step(self.budget)?;
+            for recall in &mut recalls {
+                recall.read(c, position + 1, |state| self.after.enter(state, position + 1));
+            }
+        }
+    }
+}
+
+/// Finds the capture's occurrences by Knuth–Morris–Pratt, in step with the simulation. Writing the
+/// capture out as states would make each step as long as the capture.
+struct Recall<'a> {
+    capture: &'a [Char],
+    folding: Option<CaseFolding>,
+    /// The longest proper border of each prefix, as far as the text has matched the capture.
+    borders: Vec<usize>,
+    matched: usize,
+    /// Each state that follows a reference, with the position where that reference would end.
+    waiting: VecDeque<(usize, StateId)>,
+}
+
+impl<'a> Recall<'a> {
+    fn new(capture: &'a [Char], folding: Option<CaseFolding>) -> Self {
+        Recall { capture, folding, borders: vec![0, 0], matched: 0, waiting: VecDeque::new() }
+    }
+
+    fn wait(&mut self, position: usize, state: StateId) -> Result<(), Exhausted> {
+        self.waiting.push_back((position + self.capture.len(), state));
+        if self.waiting.len() > MAX_WAITING { Err(Exhausted::Memory) } else { Ok(()) }
+    }
+
+    fn extend(&self, mut matched: usize, c: Char) -> usize {
+        loop {
+            if self.capture.get(matched).is_some_and(|&wanted| alike(wanted, c, self.folding)) {
+                return matched + 1;
+            }
+            if matched == 0 {
+                return 0;
+            }
+            matched = self.borders[matched];
+        }
+    }
+
+    /// Reads the character before `position`, and releases the states whose reference ends there.
+    fn read(&mut self, c: Char, position: usize, mut release: impl FnMut(StateId)) {
+        if self.waiting.is_empty() {
+            self.matched = 0;
+            return;
+        }
+        self.matched = self.extend(self.matched, c);
+        if self.matched == self.borders.len() {
+            let last = self.matched - 1;
+            self.borders.push(self.extend(self.borders[last], self.capture[last]));
+        }
+        while let Some(&(end, state)) = self.waiting.front()
+            && end == position
+        {
+            self.waiting.pop_front();
+            if self.matched == self.capture.len() {
+                release(state);
+            }
+        }
+    }
+}
