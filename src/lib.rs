@@ -1,4 +1,6 @@
 //! A linter for regular expressions, and the matchers that it names as safe.
+//!
+//! The library is those matchers: start at [`Matcher`].
 
 mod analysis;
 mod automaton;
@@ -16,6 +18,8 @@ mod syntax;
 mod verify;
 mod workspace;
 
+pub use automaton::Prune;
 #[doc(hidden)]
 pub use cli::run as run_command_line;
+pub use matcher::{Engine, Error, Match, Matcher, MatcherBuilder};
 pub use syntax::{Dialect, Mode};

@@ -203,7 +203,7 @@ impl<'a> Builder<'a> {
             Kind::Empty => Ok(next),
             Kind::Set(set) => {
                 let chars = match self.copying.and_then(|reference| reference.folding) {
-                    Some(_) => CharSet::range(0, self.regex.units.max()),
+                    Some(folding) => folding.close(&set.chars),
                     None => set.chars.clone(),
                 };
                 self.push(State::Set(chars, next))

@@ -4,6 +4,7 @@ mod check;
 mod explain;
 mod list;
 mod lsp;
+mod matching;
 mod output;
 mod progress;
 mod rule;
@@ -44,6 +45,8 @@ enum Command {
     List(list::Args),
     /// Show everything known about one pattern
     Explain(explain::Args),
+    /// Run a built-in matcher on files, standard input or a text
+    Match(matching::Args),
     /// List the rules, or print one's page
     Rule(rule::Args),
     /// Run the language server on standard input and output
@@ -59,6 +62,7 @@ impl Command {
             Command::Check(args) => check::run(args),
             Command::List(args) => list::run(args),
             Command::Explain(args) => explain::run(args),
+            Command::Match(args) => matching::run(args),
             Command::Rule(args) => rule::run(args),
             Command::Lsp(args) => lsp::run(args),
             Command::Completions { shell } => {

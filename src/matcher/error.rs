@@ -60,7 +60,10 @@ impl fmt::Display for Error {
                 write!(f, "the {engine} engine does not apply: {reason}")
             }
             Error::OutOfSteps { engine, steps } => {
-                write!(f, "the {engine} engine passed its budget of {steps} steps without an answer")
+                write!(
+                    f,
+                    "the {engine} engine passed its budget of {steps} steps without an answer"
+                )
             }
             Error::OutOfMemory { engine } => {
                 write!(f, "the {engine} engine passed its memory budget without an answer")

@@ -1,5 +1,6 @@
 //! The built-in engines, and the choice among them.
 
+mod api;
 pub(crate) mod backtrack;
 mod control;
 mod engine;
@@ -10,14 +11,19 @@ mod nogami_terauchi;
 mod outcome;
 mod prefix_free;
 pub(crate) mod program;
+mod replace;
 mod runner;
 mod separable;
+mod subject;
 mod synchronized;
 
+pub use api::{Match, Matcher, MatcherBuilder};
 pub use engine::Engine;
 pub use error::Error;
 pub(crate) use outcome::{Detail, Found, Outcome, Query};
+pub(crate) use replace::Replacement;
 pub(crate) use runner::{Request, Runner};
+pub(crate) use subject::Subject;
 
 use crate::syntax::{CaseFolding, Char, Dialect, Kind, Mode, Regex};
 
@@ -33,13 +39,10 @@ pub(crate) fn remembers_text(regex: &Regex) -> bool {
 
 /// Whether the pattern is seen, in a few steps, to match all of a short word.
 pub(crate) fn matches_whole(regex: &Regex, word: &[Char]) -> bool {
-    let request = Request {
-        engine: if regex.dialect == Dialect::Sre { Engine::Synchronized } else { Engine::Backtrack },
-        query: Query::Mode(Mode::Fullmatch),
-        prune: None,
-        needs: Detail::Verdict,
-        max_steps: Some(WITNESS_STEPS),
-    };
+    let engine =
+        if regex.dialect == Dialect::Sre { Engine::Synchronized } else { Engine::Backtrack };
+    let request = Request::new(engine, Query::Mode(Mode::Fullmatch));
+    let request = Request { max_steps: Some(WITNESS_STEPS), ..request };
     let outcome = Runner::for_request(regex, request).and_then(|runner| runner.run(word));
     outcome.is_ok_and(|outcome| outcome.matched)
 }
@@ -49,4 +52,3 @@ pub(crate) fn matches_whole(regex: &Regex, word: &[Char]) -> bool {
 fn alike(a: Char, b: Char, folding: Option<CaseFolding>) -> bool {
     a == b || folding.is_some_and(|folding| folding.canonical(a) == folding.canonical(b))
 }
-

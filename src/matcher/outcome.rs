@@ -146,7 +146,8 @@ impl Outcome {
         };
         let mut rest = &spans[..];
         Self::by_searching(mode, job.dialect, job.text.len(), false, |window| {
-            let fits = |span: &&Span| span.start >= window.first_start && span.end >= window.earliest_end;
+            let fits =
+                |span: &&Span| span.start >= window.first_start && span.end >= window.earliest_end;
             rest = &rest[rest.iter().take_while(|span| !fits(span)).count()..];
             let start = rest.first().map(|span| span.start).filter(|&at| at <= window.last_start);
             let longest = rest.iter().take_while(|span| Some(span.start) == start).last();

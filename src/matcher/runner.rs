@@ -26,17 +26,23 @@ pub struct Request {
     pub max_steps: Option<u64>,
 }
 
+impl Request {
+    pub fn new(engine: Engine, query: Query) -> Self {
+        Request { engine, query, prune: None, needs: Detail::Verdict, max_steps: None }
+    }
+}
+
 /// A pattern made ready for one engine and one query. Positions are in the pattern's units.
 pub struct Runner {
     request: Request,
     dialect: Dialect,
+    reports: Detail,
     algorithm: Box<dyn Algorithm>,
 }
 
 impl Runner {
     pub fn new(regex: &Regex, engine: Engine, query: Query) -> Result<Self, Error> {
-        let needs = Detail::Verdict;
-        Self::for_request(regex, Request { engine, query, prune: None, needs, max_steps: None })
+        Self::for_request(regex, Request::new(engine, query))
     }
 
     pub fn for_request(regex: &Regex, request: Request) -> Result<Self, Error> {
@@ -44,7 +50,10 @@ impl Runner {
         for &engine in candidates(&request, regex) {
             let request = Request { engine, ..request };
             match prepare(regex, &request) {
-                Ok(algorithm) => return Ok(Runner { request, dialect: regex.dialect, algorithm }),
+                Ok(algorithm) => {
+                    let (dialect, reports) = (regex.dialect, detail(regex, &request));
+                    return Ok(Runner { request, dialect, reports, algorithm });
+                }
                 Err(why) => reason = why,
             }
         }
@@ -54,6 +63,10 @@ impl Runner {
     /// Never [`Engine::Auto`].
     pub fn engine(&self) -> Engine {
         self.request.engine
+    }
+
+    pub fn reports(&self) -> Detail {
+        self.reports
     }
 
     /// All that the engine can report.
@@ -129,19 +142,29 @@ fn prepare(regex: &Regex, request: &Request) -> Result<Box<dyn Algorithm>, Strin
         Engine::Backtrack => Box::new(Program::compile(regex).map_err(refused)?),
         Engine::Nfa if is_sre => {
             let longest = Longest::new(regex).map_err(|refusal| refusal.to_string())?;
-            if lists { Box::new(Simulation::new(regex).map_err(refused)?) } else { Box::new(longest) }
+            if lists {
+                Box::new(Simulation::new(regex).map_err(refused)?)
+            } else {
+                Box::new(longest)
+            }
         }
         Engine::Nfa => Box::new(Simulation::new(regex).map_err(refused)?),
         Engine::PrefixFree => Box::new(PrefixFree::new(regex)?),
         Engine::InfixFree => Box::new(InfixFree::new(regex)?),
         Engine::Separable => Box::new(Separable::of(regex).map_err(misfit)?),
         Engine::NogamiTerauchi => Box::new(SingleReference::of(regex).map_err(misfit)?),
-        Engine::Auto | Engine::Synchronized if is_sre => Box::new(SreProgram::new(regex).map_err(refused)?),
+        Engine::Auto | Engine::Synchronized if is_sre => {
+            Box::new(SreProgram::new(regex).map_err(refused)?)
+        }
         Engine::Auto | Engine::Synchronized => Box::new(Ordered::new(regex).map_err(refused)?),
     })
 }
 
-fn prepare_pruned(regex: &Regex, engine: Engine, prune: Prune) -> Result<Box<dyn Algorithm>, String> {
+fn prepare_pruned(
+    regex: &Regex,
+    engine: Engine,
+    prune: Prune,
+) -> Result<Box<dyn Algorithm>, String> {
     let refusal = match engine {
         Engine::PrefixFree if prune == Prune::Suffix => "this pruning need not be prefix-free",
         Engine::InfixFree if prune != Prune::Infix => "this pruning need not be infix-free",

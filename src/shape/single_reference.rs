@@ -2,7 +2,7 @@
 
 use super::split::{Fit, Split, count_references};
 use crate::automaton::{Direction, Nfa, Refusal};
-use crate::syntax::{CaseFolding, Kind, Regex};
+use crate::syntax::{CaseFolding, CharSet, Kind, Regex};
 
 /// States in e1. Its summary is a square of bits with this side.
 const MAX_BETWEEN_STATES: usize = 4096;
@@ -62,11 +62,17 @@ impl SingleReference {
     }
 }
 
+/// Whether the automaton treats alike all characters that the reference does.
 fn ignores_case(nfa: &Nfa, folding: CaseFolding) -> bool {
     let guard_sets = nfa.guard_sets();
     let mut sets: Vec<_> = nfa.sets().chain(&guard_sets).collect();
     sets.sort_unstable_by(|a, b| a.ranges().cmp(b.ranges()));
     sets.dedup();
-    sets.into_iter()
-        .all(|set| (0..128).all(|c| set.contains(c) == set.contains(folding.canonical(c))))
+    sets.into_iter().all(|set| {
+        let is_alike_inside = |c| {
+            let partners = folding.close(&CharSet::single(c)).intersection(set);
+            partners.chars().any(|member| folding.canonical(member) == folding.canonical(c))
+        };
+        !folding.close(set).difference(set).chars().any(is_alike_inside)
+    })
 }

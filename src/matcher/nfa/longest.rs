@@ -1,7 +1,7 @@
 //! Thompson simulation for synchronized expressions without variables, where the longest match wins.
 
-use crate::matcher::outcome::{Algorithm, Job, Outcome};
 use crate::automaton::{Direction, Exhausted, Keep, Nfa, Refusal, Scan};
+use crate::matcher::outcome::{Algorithm, Job, Outcome};
 use crate::syntax::{Regex, Span};
 
 pub struct Longest {

@@ -66,7 +66,8 @@ impl Algorithm for Simulation {
     fn run(&self, job: &mut Job) -> Result<Outcome, Exhausted> {
         let (text, insts) = (job.text, &self.program.insts);
         let tracks_groups = job.tracks_groups && job.query != Query::Every;
-        let width = if tracks_groups && self.program.groups > 0 { self.program.groups + 1 } else { 0 };
+        let width =
+            if tracks_groups && self.program.groups > 0 { self.program.groups + 1 } else { 0 };
         let mut run = Run {
             simulation: self,
             text,
@@ -229,7 +230,8 @@ impl Run<'_> {
         stack.extend(inside.iter().map(|&(number, _)| Task::Restore(number, groups[number])));
         // Walking the body for every thread would be quadratic, so only the winner does, unless the
         // body may leave a group as an earlier iteration set it.
-        if inside.iter().any(|&(number, certain)| !certain && groups[number].value != Value::Unset) {
+        if inside.iter().any(|&(number, certain)| !certain && groups[number].value != Value::Unset)
+        {
             return groups::walk(&program.insts, &self.oracle, (pc, position), groups, self.budget);
         }
         inside.iter().for_each(|&(number, _)| groups[number].value = Value::Deferred(pc, position));
@@ -243,7 +245,13 @@ impl Run<'_> {
             if let Value::Deferred(opener, position) = value {
                 let insts = &self.simulation.program.insts;
                 self.groups.fill(Group::default());
-                groups::walk(insts, &self.oracle, (opener, position), &mut self.groups, self.budget)?;
+                groups::walk(
+                    insts,
+                    &self.oracle,
+                    (opener, position),
+                    &mut self.groups,
+                    self.budget,
+                )?;
                 value = self.groups[number].value;
             }
             captures.push(if let Value::Set(span) = value { Some(span) } else { None });

@@ -52,7 +52,8 @@ impl Plan {
                 Inst::Atomic { .. } => open.push((pc, level + 1)),
                 Inst::Done => {
                     if let Some((opener, 1)) = open.pop() {
-                        let backward = matches!(insts[opener], Inst::Look { look, .. } if look.behind);
+                        let backward =
+                            matches!(insts[opener], Inst::Look { look, .. } if look.behind);
                         let mut region = Region { opener, done: pc, backward, order: Vec::new() };
                         region.sort(insts, places, &levels, &mut ordered);
                         plan.regions.push(region);
@@ -174,7 +175,9 @@ impl<'a> Oracle<'a> {
     #[inline]
     pub fn pass(&self, inst: &Inst, place: Place, text: &[Char], position: usize) -> Option<Place> {
         let passes = match inst {
-            Inst::Look { look, .. } => self.answers[self.bit((place.0, 0), position)?] != look.negated,
+            Inst::Look { look, .. } => {
+                self.answers[self.bit((place.0, 0), position)?] != look.negated
+            }
             _ => admits(inst, text, position),
         };
         successor(inst, place).filter(|_| passes)

@@ -189,7 +189,11 @@ impl Run<'_> {
                     _ => break,
                 };
                 budget.spend(self.summary.size())?;
-                self.summary.advance(self.text, position, injections.next_if_eq(&position).is_some());
+                self.summary.advance(
+                    self.text,
+                    position,
+                    injections.next_if_eq(&position).is_some(),
+                );
             }
             if self.summary.accepts_from_any() {
                 // Intmed. It reads a first occurrence, so that assertions see the true neighbours.

@@ -43,7 +43,8 @@ impl<'a> StateSet<'a> {
             while let Some(state) = self.pending.pop() {
                 steps += 1;
                 if !self.states.put(state as usize) {
-                    self.pending.extend(self.nfa.empty_moves(state, Neighbours::at(text, position)));
+                    self.pending
+                        .extend(self.nfa.empty_moves(state, Neighbours::at(text, position)));
                 }
             }
         }

@@ -127,7 +127,8 @@ impl Run<'_> {
             while let Some(mut state) = pending.pop() {
                 let inst = &self.engine.program.insts[state.place.0];
                 let is_here = state.position == position;
-                if (!is_here || matches!(inst, Inst::Split(..))) && !seen.insert(self.key(&state)?) {
+                if (!is_here || matches!(inst, Inst::Split(..))) && !seen.insert(self.key(&state)?)
+                {
                     continue;
                 }
                 check_room(seen.len() + pending.len(), state.groups.len())?;
@@ -201,7 +202,8 @@ impl Run<'_> {
                 holds.then_some(0)
             }
             Inst::Atomic { next } => {
-                let through = self.explore(State { place: (pc + 1, fresh), ..state }, Goal::Done, backward)?;
+                let through =
+                    self.explore(State { place: (pc + 1, fresh), ..state }, Goal::Done, backward)?;
                 return Ok(through.map(|end| State { place: (*next, end.place.1), ..end }));
             }
             Inst::Open(_) | Inst::Close(_) | Inst::Clear(_) => {
@@ -257,12 +259,14 @@ impl Run<'_> {
         let Some(span) = first_set(&reference.groups, state) else {
             return Ok((self.engine.program.dialect == Dialect::Js).then_some(0));
         };
-        let from = if backward { state.position.checked_sub(span.len()) } else { Some(state.position) };
+        let from =
+            if backward { state.position.checked_sub(span.len()) } else { Some(state.position) };
         let Some(here) = from.and_then(|from| self.text.get(from..from + span.len())) else {
             return Ok(None);
         };
         let pairs = self.text[span.range()].iter().zip(here);
-        let equal = pairs.take_while(|&(&a, &b)| crate::matcher::alike(a, b, reference.folding)).count();
+        let equal =
+            pairs.take_while(|&(&a, &b)| crate::matcher::alike(a, b, reference.folding)).count();
         self.budget.spend(equal / 4)?;
         Ok((equal == span.len()).then_some(equal))
     }

@@ -92,7 +92,8 @@ impl Run<'_> {
             while let Some(state) = self.pending.pop() {
                 let op = &program.ops[state.pc];
                 if best.as_ref().is_some_and(|(best, _)| best.start < state.start)
-                    || !matches!(op, Op::Set(_) | Op::Jump(_)) && !self.improves(&state, &mut seen)?
+                    || !matches!(op, Op::Set(_) | Op::Jump(_))
+                        && !self.improves(&state, &mut seen)?
                 {
                     continue;
                 }
@@ -120,7 +121,11 @@ impl Run<'_> {
     }
 
     /// Whether `state` is the best so far of those with its future.
-    fn improves(&mut self, state: &State, seen: &mut FxHashMap<Key, State>) -> Result<bool, Exhausted> {
+    fn improves(
+        &mut self,
+        state: &State,
+        seen: &mut FxHashMap<Key, State>,
+    ) -> Result<bool, Exhausted> {
         let width = state.variables.len() + state.numbers.len();
         self.budget.spend(STATE_STEPS + width)?;
         check_room(seen.len() + self.waiting, width)?;
@@ -140,7 +145,8 @@ impl Run<'_> {
             Variable::Open(position) => 2 * position + 1,
             Variable::Bound(_, number) => 2 * number,
         }));
-        let is_live = |index: usize| exponent_horizons.get(index).is_none_or(|&last| state.pc <= last);
+        let is_live =
+            |index: usize| exponent_horizons.get(index).is_none_or(|&last| state.pc <= last);
         key.extend(state.numbers.iter().enumerate().filter(|n| is_live(n.0)).map(|n| *n.1));
         key
     }

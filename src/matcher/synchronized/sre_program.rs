@@ -14,11 +14,18 @@ pub(super) enum Op {
     Fork(usize),
     Jump(usize),
     /// Starts to bind a variable; or, if it has a value, matches that and goes to `after`.
-    Open { variable: usize, after: usize },
+    Open {
+        variable: usize,
+        after: usize,
+    },
     Close(usize),
     Recall(usize),
     /// Goes round once more, or leaves for `after` if the count can be the exponent's value.
-    Power { exponent: usize, counter: usize, after: usize },
+    Power {
+        exponent: usize,
+        counter: usize,
+        after: usize,
+    },
     Match,
 }
 
