@@ -342,3 +342,29 @@ fn is_discarded(node: &Node, group: Span) -> bool {
         _ => is_discarded(child, group),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::{self, Pattern};
+
+    /// The other dialects are tested through the rules, in fixtures/rules.
+    #[test]
+    fn synchronized_expressions_have_validity_rules_of_their_own() {
+        let late = FaultKind::Late { backwards: false };
+        for (text, expected) in [
+            ("/(a*)v/b/v//(b*)v/c/v/", &[FaultKind::Duplicate][..]),
+            ("/(a)v/|/(b)v/", &[FaultKind::Duplicate]),
+            ("a/v/b/(c*)v/", &[late]),
+            ("/(/v1/a)v2/d/(/v2/b)v1/", &[late]),
+            ("/(a/v/b)v/", &[FaultKind::Recursive]),
+            ("(/(a)v/|b)/v/", &[FaultKind::Optional]),
+            ("/(a)v/|(b|/v/)/v/", &[]),
+            ("/v/-/v/", &[]),
+        ] {
+            let parsed = syntax::parse(&Pattern::new(text, Dialect::Sre, ""));
+            let kinds: Vec<FaultKind> = binding_faults(&parsed).iter().map(|f| f.kind).collect();
+            assert_eq!(kinds, expected, "{text}");
+        }
+    }
+}

@@ -1,5 +1,6 @@
 mod cases;
 mod pages;
+mod soundness;
 
 use crate::extract::Language;
 use crate::lint::{Cache, Settings, Shown, lint};

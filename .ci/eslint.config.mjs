@@ -1,0 +1,8 @@
+// .ci/run copies this beside the installed packages.
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+];
