@@ -59,8 +59,9 @@ fn undecided(context: Context<'_>, reason: &str, mode: Option<Mode>) -> Finding 
     let message = format!("this pattern was neither proved linear nor shown to be slow: {reason}");
     let finding = match context.analysis.regex().and_then(|regex| regex.unmodelled()) {
         Some((what, span)) => context.finding(Rule::UndecidedGrowth, span, message, what),
-        None => context.finding_in_source(
+        None => Finding::within(
             Rule::UndecidedGrowth,
+            &context.site.range,
             context.site.range.clone(),
             message,
             "",
