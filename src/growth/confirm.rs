@@ -13,7 +13,7 @@ const LONGEST_INPUT: usize = 200_000;
 const SLOW_SECONDS: f64 = 0.04;
 const SLOW_EXPONENT: f64 = 1.8;
 /// From this degree on a few dozen characters stall a pattern, so it counts as exponential.
-const EXPONENTIAL_DEGREE: f64 = 5.6;
+pub const EXPONENTIAL_DEGREE: f64 = 5.6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Measured {

@@ -3,7 +3,7 @@
 use super::ambiguity::Ambiguity;
 use super::budget::{Budget, Exhausted, Limited};
 use super::cause::cause;
-use super::confirm::Judge;
+use super::confirm::{EXPONENTIAL_DEGREE, Judge};
 use super::engine;
 use super::model::{Counts, Model, StateId, has_long_counts};
 use super::paths::{Graph, Outlooks};
@@ -141,15 +141,29 @@ impl<'a> Inquiry<'a> {
     /// model allows was shown.
     fn try_likely(&mut self, proposals: &[Proposal], alphabet: &Alphabet) -> bool {
         let Some(worst) = proposals.first().filter(|_| self.attacks) else { return false };
-        let attacks =
-            [worst.attack.clone()].into_iter().chain(variations(&worst.attack, alphabet).take(2));
-        for attack in attacks {
-            self.try_attack(attack, &worst.evidence);
-            if self.has_shown(worst) {
-                return true;
+        for proposal in
+            proposals.iter().take_while(|other| other.severity == worst.severity).take(3)
+        {
+            for attack in [proposal.attack.clone()]
+                .into_iter()
+                .chain(variations(&proposal.attack, alphabet).take(3))
+            {
+                if !self.has_shown(proposal) {
+                    self.try_attack(attack, &proposal.evidence);
+                }
             }
         }
-        false
+        self.is_enough(worst)
+    }
+
+    /// A lower degree than the model allows will do, unless the rule depends on it.
+    fn is_enough(&self, worst: &Proposal) -> bool {
+        let wanted = if f64::from(worst.degree) >= EXPONENTIAL_DEGREE {
+            Severity::Exponential
+        } else {
+            worst.severity
+        };
+        self.worst.as_ref().is_some_and(|shown| shown.severity >= wanted)
     }
 
     /// True if the worst of them was shown.
@@ -159,7 +173,7 @@ impl<'a> Inquiry<'a> {
                 self.try_attack(proposal.attack.clone(), &proposal.evidence);
             }
         }
-        proposals.first().is_none_or(|worst| self.has_shown(worst))
+        proposals.first().is_none_or(|worst| self.is_enough(worst))
     }
 
     fn try_variations(&mut self, proposals: &[Proposal], alphabet: &Alphabet) {

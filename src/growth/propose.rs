@@ -9,6 +9,8 @@ use crate::syntax::{Char, Span, Text};
 
 /// Of each severity.
 const MAX_PROPOSALS: usize = 12;
+/// A higher degree is not worth an attack whose pumps add up to more than this.
+const MAX_CHAIN_PUMPS: usize = 24;
 const PATH_STEPS: u64 = 200_000;
 
 #[derive(Clone, Debug)]
@@ -52,7 +54,7 @@ pub fn propose(graph: &Graph<'_>, ambiguity: &Ambiguity, alphabet: &Alphabet) ->
     }
     let mut links: Vec<&Link> = ambiguity.links.found.iter().collect();
     links.sort_by_key(|link| (link.restarts, link.pump.len(), link.from, link.to));
-    let chain = longest_chain(graph, &links);
+    let chain = shortened(longest_chain(graph, &links));
     if chain.len() > 1 {
         proposer.chain(&chain).into_iter().for_each(&mut add);
     }
@@ -93,6 +95,15 @@ fn longest_chain<'a>(graph: &Graph<'_>, links: &[&'a Link]) -> Vec<&'a Link> {
     let first = best.iter().filter(|entry| entry.0 == longest).filter_map(|entry| entry.1);
     let first = first.min_by_key(|link| (link.pump.len(), link.from));
     std::iter::successors(first, |link| best[graph.component(link.to) as usize].1).collect()
+}
+
+fn shortened(mut chain: Vec<&Link>) -> Vec<&Link> {
+    while chain.iter().map(|link| link.pump.len()).sum::<usize>() > MAX_CHAIN_PUMPS
+        && let Some(longest) = (0..chain.len()).max_by_key(|&index| chain[index].pump.len())
+    {
+        chain.remove(longest);
+    }
+    chain
 }
 
 struct Proposer<'a> {

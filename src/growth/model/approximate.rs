@@ -42,20 +42,28 @@ fn copies(node: &Node) -> u32 {
     }
 }
 
-/// The tree, and whether it is sound: see [`super::Model::is_sound`].
-pub fn approximate(root: &Node, regex: &Regex, counts: Counts) -> Limited<(Node, bool)> {
+pub struct Approximation {
+    pub tree: Node,
+    /// The references and conditionals: their choices are not the matcher's to make.
+    pub forced: Vec<Span>,
+    /// See [`super::Model::is_sound`].
+    pub is_sound: bool,
+}
+
+pub fn approximate(root: &Node, regex: &Regex, counts: Counts) -> Limited<Approximation> {
     let mut walk = Walk {
         root,
         regex,
         counts,
         surely_set: Vec::new(),
         copying: Vec::new(),
+        forced: Vec::new(),
         copies: Budget::new(MAX_COPIED_NODES),
         is_sound: true,
     };
     let tree = walk.node(root);
     walk.copies.spend(0)?;
-    Ok((tree, walk.is_sound))
+    Ok(Approximation { tree, forced: walk.forced, is_sound: walk.is_sound })
 }
 
 struct Walk<'a> {
@@ -65,7 +73,9 @@ struct Walk<'a> {
     surely_set: Vec<usize>,
     /// The groups being copied for a reference, outermost first.
     copying: Vec<usize>,
+    forced: Vec<Span>,
     copies: Budget,
+
     is_sound: bool,
 }
 
@@ -120,7 +130,8 @@ impl Walk<'_> {
                     self.surely_set.truncate(known);
                     build::concat(vec![doubt(span), branch], span)
                 });
-                build::alternation(branches.into(), span)
+                self.forced.push(span);
+                build::concat(vec![doubt(span), build::alternation(branches.into(), span)], span)
             }
             Kind::Repeat(repeat) => {
                 let body = self.node(&repeat.body);
@@ -164,7 +175,7 @@ impl Walk<'_> {
         }
     }
 
-    /// Any text that the group could have taken, then a doubt.
+    /// Any text that the group could have taken, between doubts that keep its choices apart from all others.
     fn reference(&mut self, reference: &Reference, span: Span) -> Node {
         let value = self.values(reference, span);
         let surely_set = reference.groups.iter().any(|group| self.surely_set.contains(group));
@@ -174,7 +185,8 @@ impl Walk<'_> {
         } else {
             value
         };
-        build::concat(vec![value, doubt(span)], span)
+        self.forced.push(span);
+        build::concat(vec![doubt(span), value, doubt(span)], span)
     }
 
     fn values(&mut self, reference: &Reference, span: Span) -> Node {

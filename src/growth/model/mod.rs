@@ -1,6 +1,6 @@
 //! A finite automaton that can do everything that the backtracker does, in the same order.
 //!
-//! Where it can do more (references, long counts), its edges are marked uncertain.
+//! Where it can do more (references, long counts), it passes a *doubt*, which may or may not let it through.
 
 mod approximate;
 mod history;
@@ -10,6 +10,7 @@ mod references;
 pub use approximate::{Counts, has_long_counts};
 pub use nfa::{Edge, Nfa, StateId, Target};
 
+use self::approximate::Approximation;
 use super::budget::{Budget, Exhausted, Limited};
 use crate::automaton::Alphabet;
 use crate::matcher::program::Program;
@@ -35,7 +36,8 @@ impl Model {
         budget: &mut Budget,
     ) -> Limited<Model> {
         let resolved = references::resolve(root, regex.dialect);
-        let (tree, is_sound) = approximate::approximate(&resolved, regex, counts)?;
+        let Approximation { tree, forced, is_sound } =
+            approximate::approximate(&resolved, regex, counts)?;
         // One class is kept for the end of the text.
         let alphabet =
             Alphabet::of([&tree], regex.units).filter(|a| a.len() < 256).ok_or(Exhausted)?;
@@ -50,7 +52,7 @@ impl Model {
         };
         let program =
             Program::compile_node(&tree, &rules, MAX_INSTRUCTIONS).map_err(|_| Exhausted)?;
-        let nfa = Nfa::new(&program, &alphabet, mode, regex.dialect.is_python(), budget)?;
+        let nfa = Nfa::new(&program, &alphabet, &forced, mode, regex.dialect.is_python(), budget)?;
         Ok(Model { alphabet, nfa, is_sound })
     }
 }

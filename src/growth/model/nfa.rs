@@ -23,6 +23,8 @@ pub enum Target {
     Resume(StateId),
     /// Runs a lookahead. That costs time but leads nowhere: its result is a guard on later edges.
     Explore(StateId),
+    /// Goes on in this state at the same position, or fails: the model cannot tell which.
+    Doubt(StateId),
 }
 
 #[derive(Clone, Debug)]
@@ -31,8 +33,7 @@ pub struct Edge {
     pub symbols: ClassSet,
     /// States that must succeed (true) or fail (false) from this same position.
     pub guards: SmallVec<[(StateId, bool); 2]>,
-    /// False if the real matcher may lack this edge.
-    pub certain: bool,
+
     pub target: Target,
     /// The part of the pattern that takes the character.
     pub span: Span,
@@ -44,17 +45,29 @@ pub struct Nfa {
     offsets: Vec<usize>,
     /// Whether each state belongs to the pattern itself, and not to a lookahead.
     pub is_main: Vec<bool>,
+    /// Whether each state stands for a reference or a conditional. The real matcher has no choice
+    /// there, and takes just one of the edges.
+    pub is_forced: Vec<bool>,
     /// The symbol for the end of the text.
     pub end: Class,
     pub letters: ClassSet,
 }
 
+impl Edge {
+    /// The states whose success at this same position decides that of the edge.
+    pub fn depends_on(&self) -> impl Iterator<Item = StateId> {
+        let rest = if let Target::Doubt(rest) = self.target { Some(rest) } else { None };
+        self.guards.iter().map(|guard| guard.0).chain(rest)
+    }
+}
+
 impl Nfa {
-    /// With `retries_empty`, an empty match in repeated search is followed by another attempt at
+    /// `forced` holds the spans of references and conditionals. With `retries_empty`, an empty match in repeated search is followed by another attempt at
     /// the same position, as in Python.
     pub fn new(
         program: &Program,
         alphabet: &Alphabet,
+        forced: &[Span],
         mode: Mode,
         retries_empty: bool,
         budget: &mut Budget,
@@ -64,6 +77,7 @@ impl Nfa {
             edges: Vec::new(),
             offsets: vec![0],
             is_main: Vec::new(),
+            is_forced: Vec::new(),
             end,
             letters: alphabet.all(),
         };
@@ -85,6 +99,10 @@ impl Nfa {
             builder.expand(key, budget)?;
             builder.nfa.offsets.push(builder.nfa.edges.len());
             builder.nfa.is_main.push(key.goal == MAIN);
+            builder.nfa.is_forced.push(
+                program.spans.get(key.pc).is_some_and(|span| forced.contains(span))
+                    && !matches!(program.insts[key.pc], Inst::Match | Inst::Done),
+            );
         }
         Ok(builder.nfa)
     }
@@ -118,6 +136,8 @@ struct Key {
     history: History,
     /// The `Done` at which this state has succeeded.
     goal: usize,
+    /// Whether the attempt has taken no character yet.
+    is_empty: bool,
 }
 
 /// A way from a state that has not yet reached a character.
@@ -162,6 +182,7 @@ impl Builder<'_> {
         while let Some(Inst::Jump(target)) = self.program.insts.get(key.pc) {
             key.pc = *target;
         }
+        key.is_empty &= key.goal == MAIN && self.mode == Mode::All;
         key.history &= self.live_at(key.pc);
         *self.ids.entry(key).or_insert_with(|| {
             self.keys.push(key);
@@ -174,14 +195,14 @@ impl Builder<'_> {
     }
 
     fn root(&mut self, history: History) -> StateId {
-        self.state(Key { pc: MAIN, fresh: 0, history, goal: MAIN })
+        self.state(Key { pc: MAIN, fresh: 0, history, goal: MAIN, is_empty: true })
     }
 
     fn expand(&mut self, key: Key, budget: &mut Budget) -> Limited<()> {
         let edge = Edge {
             symbols: self.nfa.symbols(),
             guards: SmallVec::new(),
-            certain: true,
+
             target: Target::Accept,
             span: Span::default(),
         };
@@ -229,7 +250,7 @@ impl Builder<'_> {
                 Inst::Assert(assertion) => {
                     match self.tracker.allowed(pc, assertion, from.history) {
                         Some(allowed) => way.edge.symbols = way.edge.symbols & allowed,
-                        None => way.edge.certain = false,
+                        None => return self.doubt(from, way),
                     }
                 }
                 Inst::Peek(look, chars) if !look.behind => {
@@ -244,13 +265,13 @@ impl Builder<'_> {
                     way.pc = next;
                 }
                 inst @ (Inst::Peek(look, _) | Inst::Look { look, .. }) => {
+                    if let Inst::Look { next, .. } = inst {
+                        way.pc = *next;
+                    }
                     match self.tracker.sees(pc, from.history) {
                         Some(seen) if seen == look.negated => break,
                         Some(_) => {}
-                        None => way.edge.certain = false,
-                    }
-                    if let Inst::Look { next, .. } = inst {
-                        way.pc = *next;
+                        None => return self.doubt(from, way),
                     }
                 }
                 Inst::IterationStart => way.fresh += 1,
@@ -258,7 +279,7 @@ impl Builder<'_> {
                     let Some(exit) = if_empty else { break };
                     way = Way { pc: *exit, fresh: way.fresh - 1, ..way };
                 }
-                Inst::Reference { .. } => way.edge.certain = false,
+                Inst::Reference { .. } => return self.doubt(from, way),
                 Inst::Done if pc == from.goal => {
                     self.nfa.edges.push(way.edge);
                     break;
@@ -273,10 +294,16 @@ impl Builder<'_> {
         Ok(())
     }
 
+    fn doubt(&mut self, from: Key, way: Way) -> Limited<()> {
+        let rest = self.state(Key { pc: way.pc, fresh: way.fresh, ..from });
+        self.nfa.edges.push(Edge { target: Target::Doubt(rest), ..way.edge });
+        Ok(())
+    }
+
     fn accept(&mut self, from: Key, mut edge: Edge) {
         match self.mode {
             Mode::Fullmatch => edge.symbols = edge.symbols - self.nfa.letters,
-            Mode::All if from.pc != MAIN => edge.target = Target::Resume(self.root(from.history)),
+            Mode::All if !from.is_empty => edge.target = Target::Resume(self.root(from.history)),
             Mode::All if self.retries_empty => return,
             Mode::All => return self.take(from, MAIN, edge),
             _ => {}
@@ -297,7 +324,8 @@ impl Builder<'_> {
                 left.iter().filter(|&c| after(c) == history).collect()
             };
             left = left - symbols;
-            let next = self.state(Key { pc, fresh: 0, history, goal: from.goal });
+            let next =
+                self.state(Key { pc, fresh: 0, history, goal: from.goal, is_empty: pc == MAIN });
             let target = if pc == MAIN { Target::Skip(next) } else { Target::Step(next) };
             self.nfa.edges.push(Edge { symbols, target, ..edge.clone() });
         }

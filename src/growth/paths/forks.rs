@@ -31,7 +31,9 @@ pub fn find_forks(graph: &Graph<'_>, budget: &mut Budget) -> Limited<Vec<Fork>> 
             for (index, first) in graph.looping_moves(a).iter().enumerate() {
                 let seconds = &graph.looping_moves(b)[if parted { 0 } else { index + 1 }..];
                 for second in seconds.iter().filter(|second| second.outlook == first.outlook) {
-                    if let Some(letter) = (first.letters & second.letters).first() {
+                    if let Some(letter) = (first.letters & second.letters).first()
+                        && (parted || first.parts_from(second))
+                    {
                         reach((first.to, second.to, true), (letter, first.span, second.span));
                     }
                 }

@@ -40,6 +40,32 @@ pub struct Move {
     pub outlook: OutlookId,
     pub restart: Restart,
     pub span: Span,
+    /// Its edge's place in the order that the matcher tries them.
+    turn: u32,
+    forced: Option<Forced>,
+}
+
+/// The edge that a move took out of a state where the matcher has no choice.
+#[derive(Clone, Copy, Debug)]
+struct Forced {
+    /// The turn at which the state was entered.
+    entered: u32,
+    edge: u32,
+}
+
+impl Move {
+    /// Whether one run of the matcher can make both moves.
+    pub fn parts_from(&self, other: &Move) -> bool {
+        let excluded = self
+            .forced
+            .zip(other.forced)
+            .is_some_and(|(a, b)| a.entered == b.entered && a.edge != b.edge);
+        self.turn != other.turn && !excluded
+    }
+
+    pub fn comes_before(&self, other: &Move) -> bool {
+        self.turn < other.turn
+    }
 }
 
 pub struct Graph<'a> {
@@ -53,6 +79,7 @@ pub struct Graph<'a> {
     moves: Vec<Move>,
     offsets: Vec<u32>,
     looping: Vec<u32>,
+    turns: u32,
 }
 
 impl<'a> Graph<'a> {
@@ -71,6 +98,7 @@ impl<'a> Graph<'a> {
             moves: Vec::new(),
             offsets: vec![0],
             looping: Vec::new(),
+            turns: 0,
         };
         for outlook in 0..outlooks.len() as OutlookId {
             graph.intern(Node { state: 0, outlook, wins: true }, None);
@@ -78,12 +106,15 @@ impl<'a> Graph<'a> {
         while let Some(&node) = graph.nodes.get(graph.offsets.len() - 1) {
             let from = graph.offsets.len() as NodeId - 1;
             for &(next, letters) in outlooks.moves(node.outlook) {
-                let letters = match outlooks.chances_of(node.state, next) {
-                    Some(chances) if node.wins => letters & chances.may,
-                    Some(chances) => letters - chances.must,
-                    None => letters,
+                let visit = Visit {
+                    from,
+                    next,
+                    wanted,
+                    restart: Restart::None,
+                    wins: node.wins,
+                    forced: None,
                 };
-                let visit = Visit { from, next, wanted, restart: Restart::None, wins: node.wins };
+                let letters = visit.possible(outlooks, node.state, letters);
                 graph.expand(node.state, letters, visit, budget)?;
             }
             graph.offsets.push(graph.moves.len() as u32);
@@ -120,10 +151,16 @@ impl<'a> Graph<'a> {
         let outlooks = self.outlooks;
         let edges = outlooks.nfa().edges(state);
         budget.spend(1 + edges.len() / 2)?;
-        for edge in edges {
+        let entered = self.turns;
+        let is_forced = visit.forced.is_none() && outlooks.nfa().is_forced[state as usize];
+        for (index, edge) in edges.iter().enumerate() {
             if (edge.symbols & letters).is_empty() {
                 continue;
             }
+            self.turns += 1;
+            let forced =
+                if is_forced { Some(Forced { entered, edge: index as u32 }) } else { visit.forced };
+            let (visit, turn) = (Visit { forced, ..visit }, self.turns);
             let open = outlooks.is_open(edge, visit.next);
             let taken = open.may & letters;
             let Some(letter) = taken.first() else { continue };
@@ -150,6 +187,8 @@ impl<'a> Graph<'a> {
                                 outlook: visit.next,
                                 restart,
                                 span: edge.span,
+                                turn,
+                                forced,
                             });
                         }
                     }
@@ -159,6 +198,13 @@ impl<'a> Graph<'a> {
                 }
                 Target::Explore(body) => {
                     self.expand(body, taken, Visit { wins: true, ..visit }, budget)?;
+                    continue;
+                }
+                Target::Doubt(rest) => {
+                    // On the winning path, what fails after the doubt is explored too.
+                    let taken =
+                        if visit.wins { taken } else { visit.possible(outlooks, rest, taken) };
+                    self.expand(rest, taken, visit, budget)?;
                     continue;
                 }
                 Target::Resume(root) if visit.wins => {
@@ -279,6 +325,18 @@ struct Visit<'a> {
     restart: Restart,
     /// Whether this may be the path that succeeds.
     wins: bool,
+    forced: Option<Forced>,
+}
+
+impl Visit<'_> {
+    /// Those of `letters` on which `state` can do as this path does: win, or fail.
+    fn possible(&self, outlooks: &Outlooks<'_>, state: StateId, letters: ClassSet) -> ClassSet {
+        match outlooks.chances_of(state, self.next) {
+            Some(chances) if self.wins => letters & chances.may,
+            Some(chances) => letters - chances.must,
+            None => letters,
+        }
+    }
 }
 
 pub struct Path<N, L> {

@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::components::Components;
-use super::graph::{Graph, NodeId, Restart, Word, shortest_path};
-use crate::automaton::{Class, ClassSet};
+use super::graph::{Graph, Move, NodeId, Restart, Word, shortest_path};
+use crate::automaton::ClassSet;
 use crate::growth::budget::{Budget, Limited};
 use crate::syntax::Span;
 
@@ -52,7 +52,9 @@ pub fn find_links(
             (true, false) => Restart::AfterFailure,
             (true, true) => Restart::AfterMatch,
         };
-        if members.iter().any(|&pair| pairs.looping(pair).any(|step| step.restart >= wanted))
+        if members
+            .iter()
+            .any(|&pair| pairs.looping(pair).any(|step| step.both[0].restart >= wanted))
             && let Some(link) = pairs.link_in(&members, wanted, budget)?
         {
             links.found.push(link);
@@ -62,24 +64,16 @@ pub fn find_links(
     Ok(())
 }
 
-struct PairMove {
+struct PairMove<'a> {
     letters: ClassSet,
     to: u32,
-    restart: Restart,
-    spans: [Span; 2],
-}
-
-#[derive(Clone, Copy)]
-struct Label {
-    letter: Class,
-    restart: Restart,
-    spans: [Span; 2],
+    both: [&'a Move; 2],
 }
 
 struct PairGraph<'a> {
     graph: &'a Graph<'a>,
     nodes: Vec<(NodeId, NodeId)>,
-    moves: Vec<PairMove>,
+    moves: Vec<PairMove<'a>>,
     offsets: Vec<u32>,
     components: Components,
     restarts: bool,
@@ -105,12 +99,7 @@ impl<'a> PairGraph<'a> {
                             nodes.push((first.to, second.to));
                             nodes.len() as u32 - 1
                         });
-                        moves.push(PairMove {
-                            letters,
-                            to,
-                            restart: first.restart,
-                            spans: [first.span, second.span],
-                        });
+                        moves.push(PairMove { letters, to, both: [first, second] });
                     }
                 }
             }
@@ -122,10 +111,18 @@ impl<'a> PairGraph<'a> {
         Ok(PairGraph { graph, nodes, moves, offsets, components, restarts })
     }
 
-    fn looping(&self, pair: u32) -> impl Iterator<Item = &PairMove> {
+    fn looping(&self, pair: u32) -> impl Iterator<Item = &PairMove<'a>> {
         let (of, pair) = (&self.components.of, pair as usize);
         let moves = &self.moves[self.offsets[pair] as usize..self.offsets[pair + 1] as usize];
         moves.iter().filter(move |step| of[step.to as usize] == of[pair])
+    }
+
+    /// Whether the matcher makes the move `other` as well as `kept`. Where `kept` wins, it makes only
+    /// the moves that come first, and those do not win.
+    fn branches_off(&self, node: NodeId, kept: &Move, other: &Move) -> bool {
+        let is_cut_off = self.graph.node(node).wins
+            && (!other.comes_before(kept) || self.graph.is_on_main_path(other.to));
+        kept.parts_from(other) && !is_cut_off
     }
 
     fn link_in(
@@ -141,17 +138,16 @@ impl<'a> PairGraph<'a> {
         let mut tried = 0;
         let crossing = shortest_path(starts, arrived, budget, |(pair, middle), reach| {
             for step in self.looping(pair) {
-                let outlook = graph.node(self.nodes[step.to as usize].0).outlook;
+                let (first, is_together) = (step.both[0], self.nodes[pair as usize].0 == middle);
+                let outlook = first.outlook;
                 tried += graph.moves(middle).len();
                 for third in graph.moves(middle).iter().filter(|third| third.outlook == outlook) {
                     if let Some(letter) = (step.letters & third.letters).first()
                         && (self.restarts || third.restart == Restart::None)
                         && graph.component(third.to) >= lowest
+                        && (!is_together || self.branches_off(middle, first, third))
                     {
-                        reach(
-                            (step.to, third.to),
-                            Label { letter, restart: step.restart, spans: step.spans },
-                        );
+                        reach((step.to, third.to), (letter, step.both));
                     }
                 }
             }
@@ -160,7 +156,7 @@ impl<'a> PairGraph<'a> {
         let Some(crossing) = crossing else { return Ok(None) };
 
         let (start, mut labels) = (crossing.start.0, crossing.labels);
-        let has_restarted = labels.iter().any(|label| label.restart >= wanted);
+        let has_restarted = labels.iter().any(|label| label.1[0].restart >= wanted);
         let back = shortest_path(
             [(crossing.end.0, has_restarted)],
             |at| at == (start, true),
@@ -168,10 +164,7 @@ impl<'a> PairGraph<'a> {
             |(pair, done), reach| {
                 for step in self.looping(pair) {
                     let letter = step.letters.first().unwrap_or_default();
-                    reach(
-                        (step.to, done || step.restart >= wanted),
-                        Label { letter, restart: step.restart, spans: step.spans },
-                    );
+                    reach((step.to, done || step.both[0].restart >= wanted), (letter, step.both));
                 }
             },
         )?;
@@ -179,12 +172,12 @@ impl<'a> PairGraph<'a> {
 
         let (from, to) = self.nodes[start as usize];
         let cover = |side: usize| {
-            labels.iter().map(|label| label.spans[side]).reduce(Span::cover).unwrap_or_default()
+            labels.iter().map(|label| label.1[side].span).reduce(Span::cover).unwrap_or_default()
         };
         Ok(Some(Link {
             from,
             to,
-            pump: labels.iter().map(|label| label.letter).collect(),
+            pump: labels.iter().map(|label| label.0).collect(),
             restarts: wanted != Restart::None,
             spans: [cover(0), cover(1)],
         }))

@@ -1,8 +1,8 @@
 //! Which states succeed on the rest of the text.
 //!
 //! The backtracker stops at its first success, so what it explores depends on what is to come. An
-//! *outlook* sums that up: it is a state of the determinised reverse automaton. With uncertain
-//! edges it has two sets, the states that may succeed and those that must.
+//! *outlook* sums that up: it is a state of the determinised reverse automaton. With doubts
+//! it has two sets, the states that may succeed and those that must.
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -89,7 +89,7 @@ impl<'a> Outlooks<'a> {
         let mut rows = vec![NO_ROW; nfa.len()];
         let mut guards = Vec::new();
         for edge in (0..nfa.len()).flat_map(|state| nfa.edges(state as StateId)) {
-            for &(guard, _) in &edge.guards {
+            for guard in edge.depends_on() {
                 if rows[guard as usize] == NO_ROW {
                     rows[guard as usize] = guards.len() as u32;
                     guards.push(guard as usize);
@@ -167,7 +167,7 @@ impl<'a> Outlooks<'a> {
                 continue;
             }
             for edge in self.nfa.edges(state) {
-                pending.extend(edge.guards.iter().map(|guard| guard.0));
+                pending.extend(edge.depends_on());
                 if let Target::Step(next) = edge.target {
                     entered.insert(next as usize);
                     pending.push(next);
@@ -218,15 +218,17 @@ impl<'a> Outlooks<'a> {
 
 #[inline]
 fn is_open(edge: &Edge, chances_of: impl Fn(StateId) -> Chances) -> Chances {
-    let must = if edge.certain { edge.symbols } else { ClassSet::EMPTY };
-    edge.guards.iter().fold(Chances { may: edge.symbols, must }, |open, &(guard, wanted)| {
-        let guard = chances_of(guard);
-        if wanted {
-            Chances { may: open.may & guard.may, must: open.must & guard.must }
-        } else {
-            Chances { may: open.may - guard.must, must: open.must - guard.may }
-        }
-    })
+    edge.guards.iter().fold(
+        Chances { may: edge.symbols, must: edge.symbols },
+        |open, &(guard, wanted)| {
+            let guard = chances_of(guard);
+            if wanted {
+                Chances { may: open.may & guard.may, must: open.must & guard.must }
+            } else {
+                Chances { may: open.may - guard.must, must: open.must - guard.may }
+            }
+        },
+    )
 }
 
 /// `known` must already hold the chances of the state's guards.
@@ -234,16 +236,17 @@ fn is_open(edge: &Edge, chances_of: impl Fn(StateId) -> Chances) -> Chances {
 fn evaluate(nfa: &Nfa, state: StateId, next: &Outlook, known: &[Chances]) -> Chances {
     let mut total = Chances::default();
     for edge in nfa.edges(state) {
-        let sure = match edge.target {
-            Target::Step(to) | Target::Skip(to) if next.may[to as usize] => next.must[to as usize],
-            Target::Accept | Target::Resume(_) => true,
+        let open = || is_open(edge, |guard| known[guard as usize]);
+        let (may, must) = match edge.target {
+            Target::Step(to) | Target::Skip(to) if next.may[to as usize] => {
+                let open = open();
+                (open.may, if next.must[to as usize] { open.must } else { ClassSet::EMPTY })
+            }
+            Target::Accept | Target::Resume(_) => (open().may, open().must),
+            Target::Doubt(rest) => (open().may & known[rest as usize].may, ClassSet::EMPTY),
             _ => continue,
         };
-        let open = is_open(edge, |guard| known[guard as usize]);
-        total.may = total.may | open.may;
-        if sure {
-            total.must = total.must | open.must;
-        }
+        total = Chances { may: total.may | may, must: total.must | must };
     }
     total
 }
@@ -252,8 +255,8 @@ fn evaluate(nfa: &Nfa, state: StateId, next: &Outlook, known: &[Chances]) -> Cha
 fn guards_first(nfa: &Nfa) -> Vec<StateId> {
     fn visit(nfa: &Nfa, state: StateId, seen: &mut FixedBitSet, order: &mut Vec<StateId>) {
         if !seen.put(state as usize) {
-            let guards = nfa.edges(state).iter().flat_map(|edge| &edge.guards);
-            guards.for_each(|guard| visit(nfa, guard.0, seen, order));
+            let guards = nfa.edges(state).iter().flat_map(Edge::depends_on);
+            guards.for_each(|guard| visit(nfa, guard, seen, order));
             order.push(state);
         }
     }
