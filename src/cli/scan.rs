@@ -75,7 +75,7 @@ impl Scan {
         &self,
         work: impl Fn(&SourceFile, &Settings, &mut Vec<Skipped>) -> Result<T, String> + Sync,
     ) -> Scanned<'_, T> {
-        let outcomes: Vec<_> = progress::showing(self.files.len(), |done| {
+        let outcomes: Vec<_> = progress::showing(self.files.len(), "files", |done| {
             let visit = |file| {
                 let mut skipped = Vec::new();
                 let result = guarded(|| work(file, &self.workspace.settings(file), &mut skipped));

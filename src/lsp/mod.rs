@@ -75,3 +75,24 @@ impl Inbox {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use lsp_server::Notification;
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn looks_ahead_for_what_makes_work_pointless() {
+        let (sender, incoming) = std::sync::mpsc::channel();
+        let mut inbox = Inbox { incoming, waiting: VecDeque::new() };
+        let change = ("textDocument/didChange", json!({"textDocument": {"uri": "a"}}));
+        for (method, params) in [change, ("$/cancelRequest", json!({"id": 7}))] {
+            sender.send(Notification::new(method.to_owned(), params).into()).unwrap();
+        }
+        assert!(inbox.has_cancelled(&7.into()) && !inbox.has_cancelled(&8.into()));
+        assert!(inbox.has_outdated("a") && !inbox.has_outdated("b"));
+        assert_eq!(std::iter::from_fn(|| inbox.next(Duration::ZERO).ok()).count(), 2);
+    }
+}

@@ -8,6 +8,7 @@ use crate::automaton::Freeness;
 use crate::extract::Site;
 use crate::growth::{Attack, Growth, Severity};
 use crate::matcher::Engine;
+use crate::rules::attack_expression;
 use crate::shape::Fit;
 use crate::syntax::{ErrorKind, Mode};
 
@@ -104,7 +105,8 @@ impl<'a> Subject<'a> {
         };
         let mut rows = vec![("growth", growth_in_words(growth))];
         if let Growth::Slow(slow) = growth {
-            rows.push(("attack", attack_in_words(&slow.attack, slow.pumps_for_a_second)));
+            let pumps = slow.pumps_for_a_second;
+            rows.push(("attack", attack_expression(&slow.attack, pumps, &analysis.pattern)));
         }
         rows.push(("prefix-free", freeness_in_words(analysis.prefix_free())));
         rows.push(("suffix-free", freeness_in_words(analysis.suffix_free())));
@@ -115,10 +117,6 @@ impl<'a> Subject<'a> {
         rows.extend(engine.map(|it| ("engine", format!("{}, in {}", it.name(), it.bound()))));
         rows
     }
-}
-
-fn attack_in_words(attack: &Attack, pumps: usize) -> String {
-    format!("{attack:?} × {pumps}")
 }
 
 fn growth_in_words(growth: &Growth) -> String {

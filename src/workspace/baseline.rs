@@ -63,7 +63,8 @@ impl Identity {
 
 impl Entry {
     fn new(path: &str, source: &str, outcome: &Outcome, shown: &Shown) -> Self {
-        let before = source[..shown.finding.range.start].chars().rev().take(CONTEXT_LENGTH * 8);
+        let start = outcome.site_of(shown).map_or(&shown.finding.range, |site| &site.range).start;
+        let before = source[..start].chars().rev().take(CONTEXT_LENGTH * 8);
         let line = before.skip_while(|c| !c.is_alphanumeric()).take_while(|c| !"\r\n".contains(*c));
         let letters: Vec<_> = line.filter(|c| c.is_alphanumeric()).take(CONTEXT_LENGTH).collect();
         let after = letters.into_iter().rev().collect();

@@ -118,7 +118,8 @@ impl Search<'_> {
         };
         self.found.standard_input = Some(bytes.clone());
         if !self.is_forced_out(&path)? {
-            let file = self.workspace.file(path, language, true)?;
+            let file =
+                self.workspace.file(path, language, !self.workspace.options.force_exclude)?;
             self.found.files.push(SourceFile { origin: Origin::Stdin(bytes), ..file });
         }
         Ok(())
@@ -142,7 +143,8 @@ impl Search<'_> {
             self.walk(&path)?;
             return Ok(path.canonicalize().ok());
         }
-        self.add_file(path, metadata.is_file(), true)?;
+        // A hook names every changed file, and means them to be treated as if they were found.
+        self.add_file(path, metadata.is_file(), !self.workspace.options.force_exclude)?;
         Ok(None)
     }
 

@@ -92,7 +92,7 @@ impl Workspace {
         Ok(SourceFile {
             baseline: baseline.map(|path| self.baseline(path)).transpose()?,
             folder,
-            skip_if_minified: !self.options.no_ignore && (!named || self.options.force_exclude),
+            skip_if_minified: !self.options.no_ignore && !named,
             ..self.unconfigured_file(path, language)
         })
     }

@@ -1,3 +1,9 @@
 //! Tests of the built product, in one binary so that it is linked once.
 
+mod adoption;
+mod check;
+mod discovery;
+mod fix_flags;
+mod formats;
+mod lsp;
 mod support;

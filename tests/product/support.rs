@@ -104,3 +104,12 @@ impl Run {
         assert!(words.iter().all(|word| self.stderr.contains(word)), "{words:?}: {self:?}");
     }
 }
+
+/// JavaScript with one error, `exponential-backtracking`, that has a safe fix.
+pub const SLOW_JS: &str = "/^(?:a+)+$/.test(s);\n";
+/// [`SLOW_JS`] after its fix.
+pub const FIXED_JS: &str = "/^a+$/.test(s);\n";
+/// JavaScript with one warning, `accidental-range`.
+pub const WARNING_JS: &str = "/^[A-z]/.test(s);\n";
+/// JavaScript with one note, `quadratic-search`.
+pub const NOTE_JS: &str = "/ +$/.test(s);\n";

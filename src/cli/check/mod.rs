@@ -1,113 +1,36 @@
 //! `rexamine check`.
 
+mod args;
+mod diff;
+
+pub use args::Args;
+
 use std::fs::OpenOptions;
-use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Result, anyhow, bail};
-use clap::builder::styling::{AnsiColor, Style};
 
 use super::output;
-use super::scan::{DiscoveryArgs, Scan, Scanned, skipped_parts};
+use super::scan::{Scan, Scanned, skipped_parts};
 use crate::lint::{self, Settings};
-use crate::report::text::{counted, plain};
+use crate::report::text::counted;
 use crate::report::{self, FileReport, Format, Record, Report, Summary};
-use crate::rules::Rule;
 use crate::workspace::lines::Lines;
-use crate::workspace::{
-    self, Baseline, FailOn, Opened, Options, Origin, Overrides, Skipped, SourceFile, paths,
-};
-
-/// What one name on the command line stands for. The alias keeps clap from splitting it up.
-type Rules = Vec<Rule>;
-
-#[derive(clap::Args)]
-pub struct Args {
-    /// How to print the findings
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
-    /// Only these rules, whatever their level; `all` is every rule
-    #[arg(long, value_name = "RULE,…", value_delimiter = ',', value_parser = workspace::rules_named)]
-    select: Option<Vec<Rules>>,
-    /// Not these rules
-    #[arg(long, value_name = "RULE,…", value_delimiter = ',', value_parser = workspace::rules_named)]
-    ignore: Vec<Rules>,
-    /// Exit with 1 for findings of this level or above [default: warning]
-    #[arg(long, value_name = "LEVEL")]
-    fail_on: Option<FailOn>,
-    /// Exit with 2 if a file or pattern had to be skipped
-    #[arg(long)]
-    fail_on_skipped: bool,
-    /// Drop slow findings that do no harm on inputs of up to this many characters
-    #[arg(long, value_name = "LENGTH")]
-    max_input_length: Option<std::num::NonZeroUsize>,
-
-    /// Make the safe fixes
-    #[arg(long, help_heading = "Fixes", conflicts_with = "write_baseline")]
-    fix: bool,
-    /// Print the safe fixes as a patch, and write nothing
-    #[arg(long, help_heading = "Fixes")]
-    #[arg(conflicts_with_all = ["write_baseline", "format", "sarif_file", "summary_file", "counts_file"])]
-    diff: bool,
-    /// The oldest Python that fixes must run on [default: from requires-python]
-    #[arg(long, value_name = "VERSION", help_heading = "Fixes", value_parser = workspace::python_version)]
-    target_python: Option<(u8, u8)>,
-    /// The oldest ECMAScript that fixes must run on, such as 5 or 2018
-    #[arg(long, value_name = "EDITION", help_heading = "Fixes", value_parser = workspace::ecmascript_edition)]
-    target_ecmascript: Option<u16>,
-
-    /// Show only findings that are not in this file
-    #[arg(long, value_name = "FILE", help_heading = "Baseline", conflicts_with = "no_baseline")]
-    baseline: Option<PathBuf>,
-    /// Record today's findings in this file
-    #[arg(long, value_name = "FILE", help_heading = "Baseline")]
-    write_baseline: Option<PathBuf>,
-    /// Do not use the baseline that the configuration names
-    #[arg(long, help_heading = "Baseline")]
-    no_baseline: bool,
-
-    /// Also write SARIF to this file
-    #[arg(long, value_name = "FILE", help_heading = "Further reports")]
-    sarif_file: Option<PathBuf>,
-    /// Also append a Markdown summary to this file
-    #[arg(long, value_name = "FILE", help_heading = "Further reports")]
-    summary_file: Option<PathBuf>,
-    /// Also append the counts to this file, as name=value lines
-    #[arg(long, value_name = "FILE", help_heading = "Further reports")]
-    counts_file: Option<PathBuf>,
-
-    #[command(flatten)]
-    discovery: DiscoveryArgs,
-}
+use crate::workspace::{self, Baseline, Opened, Origin, Skipped, SourceFile, paths};
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let scan = Scan::with_options(&args.discovery, args.options())?;
     let (found, skipped) = match &args.write_baseline {
         Some(path) => (false, write_baseline(&scan, path)?),
-        None if args.diff => print_diff(&scan)?,
+        None if args.diff => diff::print_diff(&scan)?,
         None => check(&scan, &args)?,
     };
     if args.fail_on_skipped && skipped > 0 {
         bail!("{skipped} skipped, and --fail-on-skipped is set");
     }
     Ok(ExitCode::from(u8::from(found)))
-}
-
-impl Args {
-    fn options(&self) -> Options {
-        let overrides = Overrides {
-            select: self.select.as_ref().map(|rules| rules.concat()),
-            ignore: self.ignore.concat(),
-            fail_on: self.fail_on,
-            max_input_length: self.max_input_length.map(usize::from),
-            python: self.target_python,
-            ecmascript: self.target_ecmascript,
-        };
-        let no_baseline = self.no_baseline || self.write_baseline.is_some();
-        let baseline = self.baseline.clone().filter(|_| !no_baseline);
-        Options { baseline, no_baseline, overrides, ..Options::default() }
-    }
 }
 
 /// What one file adds to the report.
@@ -218,43 +141,6 @@ fn write_further_reports(report: &Report, args: &Args) -> Result<()> {
 
 fn cannot_write(path: &Path) -> impl Fn(io::Error) -> anyhow::Error {
     move |error| anyhow!("cannot write {}: {}", path.display(), paths::describe(&error))
-}
-
-/// Gives whether there is anything to fix, and how much was skipped.
-fn print_diff(scan: &Scan) -> Result<(bool, usize)> {
-    let Scanned { results, skipped } = scan.each_file(|file, settings, skipped| {
-        let before = file.read()?;
-        let fixed = workspace::fix(file, before.clone(), settings, &scan.cache, false)?;
-        let unfixed = |cause| Skipped { path: file.name.clone(), line: None, reason: cause };
-        skipped.extend(fixed.failure.map(unfixed));
-        let patch = || (fixed.count, report::unified_diff(&file.name, &before, &fixed.bytes));
-        Ok((fixed.count > 0).then(patch))
-    });
-    let patches: Vec<_> = results.into_iter().filter_map(|(_, patch)| patch).collect();
-    let for_people = io::stdout().is_terminal();
-    output::print(|out| {
-        patches.iter().try_for_each(|(_, patch)| match for_people {
-            true => show_patch(patch, out),
-            false => out.write_all(patch),
-        })
-    })?;
-    output::warn_of_skipped(&skipped);
-    let fixes = counted(patches.iter().map(|(count, _)| count).sum(), "safe fix");
-    output::remark(&format!("--fix would make {fixes} in {}.", counted(patches.len(), "file")));
-    Ok((!patches.is_empty(), skipped.len()))
-}
-
-/// On a terminal a patch is only read, so it need not be exact and must be harmless.
-fn show_patch(patch: &[u8], out: &mut dyn Write) -> io::Result<()> {
-    let colour = output::colour();
-    String::from_utf8_lossy(patch).lines().try_for_each(|line| {
-        let style = match line.bytes().next().filter(|_| colour) {
-            Some(b'+') => AnsiColor::Green.on_default(),
-            Some(b'-') => AnsiColor::Red.on_default(),
-            _ => Style::new(),
-        };
-        writeln!(out, "{style}{}{style:#}", plain(&line.replace('\t', "    ")))
-    })
 }
 
 /// Gives how much was skipped.

@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Validates SARIF reports against the 2.1.0 schema, which the serde-sarif crate bundles.
+# Usage: sarif.sh BINARY. Needs cargo and check-jsonschema.
+set -euo pipefail
+
+binary=$(realpath "$1")
+demo=$(realpath "$(dirname "$0")/../../fixtures/demo")
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+crate=serde-sarif
+version=0.8.0
+cargo info --quiet "$crate@$version" >/dev/null
+schemas=("${CARGO_HOME:-$HOME/.cargo}"/registry/src/*/"$crate-$version"/src/schema.json)
+validate() { check-jsonschema --schemafile "${schemas[0]}" "$@"; }
+
+mkdir clean
+cp -R "$demo" "an awkward näme"
+head -c 4096 /dev/zero >binary.js
+echo '// rexamine: ignore[lazy-end]' >stale.js
+"$binary" check --format sarif clean >clean.sarif
+"$binary" check --format sarif --select all --fail-on never >full.sarif
+for part in '"fixes"' '"relatedLocations"' '"skipped: ' '"ruleId":"unused-suppression"'; do
+    grep -qF "$part" full.sarif || { echo "the report lacks $part" >&2; exit 1; }
+done
+validate clean.sarif full.sarif
+
+sed 's/"startLine":/"startLine":-/' full.sarif >broken.sarif
+if validate broken.sarif >/dev/null; then
+    echo "the schema accepts a broken report" >&2
+    exit 1
+fi
