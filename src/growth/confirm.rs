@@ -9,6 +9,9 @@ use crate::syntax::{Kind, Mode, Node, Regex};
 /// Doubling from here gives multiples of six, so short periods in a pattern do not show as noise.
 const FIRST_PUMPS: usize = 3;
 const LONGEST_INPUT: usize = 200_000;
+/// After this many sizes, or a run of this many real steps, the best fit so far is taken.
+const MAX_SIZES: usize = 12;
+const DEAR_STEPS: u64 = 40_000;
 /// Work that is bounded by a count is slow only if it gets this far while still growing.
 const SLOW_SECONDS: f64 = 0.04;
 const SLOW_EXPONENT: f64 = 1.8;
@@ -55,6 +58,7 @@ impl<'a> Judge<'a> {
         let mut costs: Vec<Cost> = Vec::new();
         let mut pumps = FIRST_PUMPS;
         while attack.length(pumps) <= LONGEST_INPUT && pumps <= LONGEST_INPUT {
+            let steps_before = budget.left();
             costs.push(self.meter.measure(&attack.input(pumps), budget)?);
             let totals: Vec<f64> = costs.iter().map(|cost| cost.total).collect();
             if let [.., quarter, _, last] = totals[..]
@@ -71,21 +75,14 @@ impl<'a> Judge<'a> {
                     );
                 }
             }
-            if totals.len() >= 4
-                && pumps / 2 >= loops_start
-                && curvature(&totals) < pumps as f64 / 2.0
-            {
-                return Ok(None);
-            }
-            if totals.len() >= 5
-                && pumps / 8 >= counts_end
-                && let Some(degree) = fitted_degree(&totals)
-            {
-                let earlier = fitted_degree(&totals[..totals.len() - 1]).unwrap_or(0.0);
-                let is_settled = (degree - 2.0).abs() < 0.1 || (degree - earlier).abs() < 0.35;
-                if is_settled
-                    || degree >= EXPONENTIAL_DEGREE.max(earlier) && earlier >= 4.0
-                    || totals.len() >= 12
+            if totals.len() >= 4 && pumps / 2 >= loops_start {
+                if curvature(&totals) < pumps as f64 / 2.0 {
+                    return Ok(None);
+                }
+                let is_dear =
+                    steps_before - budget.left() > DEAR_STEPS || totals.len() >= MAX_SIZES;
+                if pumps / 8 >= counts_end
+                    && let Some(degree) = settled_degree(&totals, is_dear)
                 {
                     return Ok((degree > 1.6).then(|| self.measured(&costs, pumps, degree)));
                 }
@@ -122,7 +119,8 @@ impl<'a> Judge<'a> {
         let degree = degree.round();
         let attempts: Vec<f64> = costs.iter().map(|cost| cost.attempt).collect();
         let is_curved = self.backtracks && curvature(&attempts) >= pumps as f64 / 2.0;
-        let attempt_degree = fitted_degree(&attempts).filter(|_| is_curved).map_or(1.0, f64::round);
+        let attempt_degree =
+            settled_degree(&attempts, true).filter(|_| is_curved).map_or(1.0, f64::round);
         // Lower terms weigh too much at these sizes, so only the curved part of the cost is scaled up.
         let leading = (last - 3.0 * half + 2.0 * quarter)
             / (1.0 - 3.0 * 0.5_f64.powf(degree) + 2.0 * 0.25_f64.powf(degree));
@@ -149,6 +147,26 @@ fn curvature(costs: &[f64]) -> f64 {
     }
 }
 
+/// The degree, once more sizes are unlikely to change it or would cost too much.
+fn settled_degree(costs: &[f64], is_dear: bool) -> Option<f64> {
+    let fitted = fitted_degree(costs)?;
+    let earlier = fitted_degree(&costs[..costs.len() - 1]);
+    let is_steady = earlier.is_some_and(|earlier| {
+        let is_round = (fitted - fitted.round()).abs() < 0.3;
+        (is_round && (fitted - earlier).abs() < 0.2) || fitted >= EXPONENTIAL_DEGREE.max(earlier)
+    });
+    exact_degree(costs).or((is_steady || is_dear).then_some(fitted))
+}
+
+/// Step counts often lie exactly on a polynomial. Taking its terms out one by one then leaves nothing.
+fn exact_degree(costs: &[f64]) -> Option<f64> {
+    let mut rest = costs.to_vec();
+    (0..costs.len() as i32 - 1).map(f64::from).find(|&degree| {
+        rest = rest.windows(2).map(|pair| pair[1] - degree.exp2() * pair[0]).collect();
+        rest.last() == Some(&0.0)
+    })
+}
+
 fn fitted_degree(costs: &[f64]) -> Option<f64> {
     let (earlier, last) = (curvature(&costs[..costs.len() - 1]), curvature(costs));
     (earlier > 0.0 && last > 0.0).then(|| (last / earlier).log2())
@@ -160,16 +178,17 @@ enum Limit {
     Max,
 }
 
-/// How much of a pump the counted repeats can take before they reach their limits. Until then the
+/// How much of a pump the pattern takes before its loops start, or before its counts end. Until then the
 /// cost need not grow as it will in the end.
 fn counted_length(node: &Node, attack: &Attack, limit: Limit) -> f64 {
     let inner = node.children().map(|child| counted_length(child, attack, limit));
+    let pumped = || attack.parts.iter().flat_map(|part| part.pump.iter());
+    let takes_pump = |node: &Node| matches!(&node.kind, Kind::Set(set) if pumped().any(|&c| set.chars.contains(c)));
     match &node.kind {
+        Kind::Set(_) => f64::from(limit == Limit::Min && takes_pump(node)),
         Kind::Alternation(_) => inner.fold(0.0, f64::max),
         Kind::Repeat(repeat) => {
             let count = repeat.max.filter(|_| limit == Limit::Max).unwrap_or(repeat.min);
-            let pumped = || attack.parts.iter().flat_map(|part| part.pump.iter());
-            let takes_pump = |node: &Node| matches!(&node.kind, Kind::Set(set) if pumped().any(|&c| set.chars.contains(c)));
             if count > 1 && repeat.body.descendants().any(takes_pump) {
                 f64::from(count) * inner.sum::<f64>().max(repeat.body.min_length().max(1) as f64)
             } else {

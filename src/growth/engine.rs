@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::build;
 use crate::matcher::program::needs_fancy_machine;
-use crate::syntax::{CharSet, Dialect, GroupKind, Kind, Node, Regex, Span, Written};
+use crate::syntax::{Assertion, CharSet, Dialect, GroupKind, Kind, Node, Regex, Span, Written};
 
 /// Whether the engine runs the whole pattern as an automaton.
 pub fn never_backtracks(regex: &Regex) -> bool {
@@ -172,4 +172,34 @@ pub fn needs_wide_text(regex: &Regex) -> bool {
                 && is_dropped(node)
                 && node.descendants().any(is_loop)
         })
+}
+
+/// V8 starts near the end of the text when every match is short and ends there.
+pub fn searches_only_the_end(regex: &Regex) -> bool {
+    const SHORT: usize = 1024;
+    fn ends_at_end(node: &Node) -> bool {
+        match &node.kind {
+            Kind::Assertion(assertion) => *assertion == Assertion::TextEnd,
+            Kind::Alternation(branches) => branches.iter().all(ends_at_end),
+            Kind::Concat(_) | Kind::Group(..) => {
+                node.children().next_back().is_some_and(ends_at_end)
+            }
+            _ => false,
+        }
+    }
+    fn longest(node: &Node) -> usize {
+        let inner = node.children().map(longest);
+        match &node.kind {
+            Kind::Set(_) => 1,
+            Kind::Look(..) => 0,
+            Kind::Reference(_) => SHORT,
+            Kind::Alternation(_) => inner.max().unwrap_or(0),
+            Kind::Repeat(repeat) => inner
+                .sum::<usize>()
+                .saturating_mul(repeat.max.map_or(SHORT, |max| max as usize))
+                .min(SHORT),
+            _ => inner.sum(),
+        }
+    }
+    regex.dialect == Dialect::Js && ends_at_end(&regex.root) && longest(&regex.root) < SHORT
 }

@@ -8,11 +8,14 @@ mod build;
 mod cause;
 mod confirm;
 mod engine;
+mod hunt;
 mod inquiry;
 mod meter;
 mod model;
 mod paths;
 mod propose;
+mod survey;
+mod suspects;
 mod verdict;
 
 pub use engine::never_backtracks;
@@ -20,36 +23,28 @@ pub use verdict::{Attack, AttackPart, Cause, Growth, Severity, Slowdown};
 
 use self::budget::Budget;
 use self::confirm::Judge;
-use self::inquiry::Inquiry;
+use self::survey::{HARMLESS_WORK, Subject};
 use crate::syntax::{Kind, Mode, Node, Regex};
 
-/// A pattern with no loop and no more steps than this at one start needs no automaton.
-const TRIVIAL_STEPS: f64 = 3_000.0;
-const REPLAY_STEPS: u64 = 4_000_000;
+const REPLAY_STEPS: u64 = 3_000_000;
 
 /// `regex` must be valid.
 pub fn analyse(regex: &Regex, mode: Mode) -> Growth {
-    at_a_glance(regex, mode)
-        .unwrap_or_else(|| Inquiry::new(regex, &engine::optimised(regex), mode, true).run())
+    at_a_glance(regex, mode).unwrap_or_else(|| {
+        inquiry::inquire(Subject { regex, root: &engine::optimised(regex), mode })
+    })
 }
 
-/// Whether the pattern is proved linear. Cheaper than [`analyse`], as it runs no attack.
-pub fn is_linear(regex: &Regex, mode: Mode) -> bool {
-    suspect(regex, mode).is_none()
-}
-
-/// What stands in the way of a proof, found without running an attack. `None` if the pattern is
-/// linear. The cause is empty if the pattern could not be analysed.
-pub fn suspect(regex: &Regex, mode: Mode) -> Option<(Severity, Cause)> {
-    let root = engine::optimised(regex);
-    let mut inquiry = Inquiry::new(regex, &root, mode, false);
-    if matches!(at_a_glance(regex, mode).unwrap_or_else(|| inquiry.run()), Growth::Linear) {
-        return None;
+/// Each fork and link that stands in the way of a proof, forks first: none if the pattern is proved
+/// linear. `None` if `steps` ran out, or if there is neither a proof nor anything to name.
+pub fn suspects(regex: &Regex, mode: Mode, steps: &mut u64) -> Option<Vec<(Severity, Cause)>> {
+    if let Some(growth) = at_a_glance(regex, mode) {
+        return matches!(growth, Growth::Linear).then(Vec::new);
     }
-    Some(inquiry.suspicion.map_or((Severity::Exponential, Cause::default()), |found| {
-        let restarts = found.severity == Severity::QuadraticSearch;
-        (found.severity, cause::cause(&regex.root, &found.evidence, restarts))
-    }))
+    let budget = &mut Budget::new(*steps);
+    let found = suspects::find(Subject { regex, root: &engine::optimised(regex), mode }, budget);
+    *steps = budget.left();
+    found
 }
 
 /// Whether `attack` makes `regex` slow, or at least too slow to measure.
@@ -72,7 +67,7 @@ fn at_a_glance(regex: &Regex, mode: Mode) -> Option<Growth> {
         ));
     }
     let is_linear = (engine::never_backtracks(regex) && mode != Mode::All)
-        || bounded_steps(&regex.root).0 <= TRIVIAL_STEPS;
+        || bounded_steps(&regex.root).0 <= HARMLESS_WORK;
     is_linear.then_some(Growth::Linear)
 }
 
@@ -84,7 +79,7 @@ fn bounded_steps(node: &Node) -> (f64, f64) {
         Kind::Alternation(_) | Kind::Conditional(_) => {
             children.fold((1.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1))
         }
-        Kind::Repeat(repeat) => match repeat.max.filter(|&max| f64::from(max) < TRIVIAL_STEPS) {
+        Kind::Repeat(repeat) => match repeat.max.filter(|&max| f64::from(max) < HARMLESS_WORK) {
             Some(max) => {
                 let body = bounded_steps(&repeat.body);
                 (0..max).rev().fold((0.0, 1.0), |later, count| {

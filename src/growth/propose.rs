@@ -2,7 +2,7 @@
 
 use super::ambiguity::Ambiguity;
 use super::budget::Budget;
-use super::paths::{Graph, Link, NodeId, Word};
+use super::paths::{Fork, Graph, Link, NodeId, Word};
 use super::verdict::{Attack, AttackPart, Severity};
 use crate::automaton::{Alphabet, Class};
 use crate::syntax::{Char, Span, Text};
@@ -32,6 +32,19 @@ pub enum Evidence {
     Loops(Vec<Span>),
 }
 
+impl Evidence {
+    pub fn of_fork(fork: &Fork) -> (Severity, Evidence) {
+        (Severity::Exponential, Evidence::Fork(fork.spans.clone()))
+    }
+
+    pub fn of_links(links: &[&Link]) -> (Severity, Evidence) {
+        let only_restarts = links.iter().all(|link| link.restarts);
+        let loops = links.iter().flat_map(|link| &link.spans[usize::from(link.restarts)..]);
+        let severity = if only_restarts { Severity::QuadraticSearch } else { Severity::Polynomial };
+        (severity, Evidence::Loops(loops.copied().collect()))
+    }
+}
+
 /// The worst first.
 pub fn propose(graph: &Graph<'_>, ambiguity: &Ambiguity, alphabet: &Alphabet) -> Vec<Proposal> {
     let proposer = Proposer { graph, alphabet };
@@ -45,12 +58,9 @@ pub fn propose(graph: &Graph<'_>, ambiguity: &Ambiguity, alphabet: &Alphabet) ->
         }
     };
     for fork in &ambiguity.forks {
-        add(Proposal {
-            severity: Severity::Exponential,
-            degree: u32::MAX,
-            attack: proposer.attack(vec![(graph.prefix(fork.node), &fork.pump)], fork.node),
-            evidence: Evidence::Fork(fork.spans.clone()),
-        });
+        let (severity, evidence) = Evidence::of_fork(fork);
+        let attack = proposer.attack(vec![(graph.prefix(fork.node), &fork.pump)], fork.node);
+        add(Proposal { severity, degree: u32::MAX, attack, evidence });
     }
     let mut links: Vec<&Link> = ambiguity.links.found.iter().collect();
     links.sort_by_key(|link| (link.restarts, link.pump.len(), link.from, link.to));
@@ -119,14 +129,9 @@ impl Proposer<'_> {
                 self.graph.path(pair[0].to, pair[1].from, &mut Budget::new(PATH_STEPS)).ok()??;
             parts.push((between.into_iter().map(|step| step.0).collect(), &pair[1].pump));
         }
-        let only_restarts = links.iter().all(|link| link.restarts);
-        let loops = links.iter().flat_map(|link| &link.spans[usize::from(link.restarts)..]);
-        Some(Proposal {
-            severity: if only_restarts { Severity::QuadraticSearch } else { Severity::Polynomial },
-            degree: links.len() as u32 + 1,
-            attack: self.attack(parts, links.last()?.to),
-            evidence: Evidence::Loops(loops.copied().collect()),
-        })
+        let (severity, evidence) = Evidence::of_links(links);
+        let attack = self.attack(parts, links.last()?.to);
+        Some(Proposal { severity, degree: links.len() as u32 + 1, attack, evidence })
     }
 
     fn attack(&self, parts: Vec<(Word, &Word)>, last: NodeId) -> Attack {

@@ -54,7 +54,7 @@ impl Slowdown {
 }
 
 /// The parts of the pattern that share out the pumped text.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Cause {
     /// Repeats, by the span of their node. Exponential: the outer repeat, then any inner ones.
     /// Otherwise the repeats that rescan the text, in order.

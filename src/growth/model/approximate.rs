@@ -17,14 +17,7 @@ const MANY_COPIES: u32 = 24;
 const KEPT_ITERATIONS: u32 = 3;
 const MAX_COPIED_NODES: u64 = 20_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Counts {
-    /// A long count is a loop.
-    Looped,
-    Unrolled,
-}
-
-/// Whether the two kinds of [`Counts`] give different models.
+/// Whether unrolling counts gives a different model.
 pub fn has_long_counts(node: &Node) -> bool {
     node.descendants().any(|node| matches!(&node.kind, Kind::Repeat(repeat) if is_long(repeat)))
 }
@@ -50,11 +43,11 @@ pub struct Approximation {
     pub is_sound: bool,
 }
 
-pub fn approximate(root: &Node, regex: &Regex, counts: Counts) -> Limited<Approximation> {
+pub fn approximate(root: &Node, regex: &Regex, unrolls: bool) -> Limited<Approximation> {
     let mut walk = Walk {
         root,
         regex,
-        counts,
+        unrolls,
         surely_set: Vec::new(),
         copying: Vec::new(),
         forced: Vec::new(),
@@ -66,10 +59,25 @@ pub fn approximate(root: &Node, regex: &Regex, counts: Counts) -> Limited<Approx
     Ok(Approximation { tree, forced: walk.forced, is_sound: walk.is_sound })
 }
 
+/// For word lists in many scripts, which have too many letters to tell apart: each letter past
+/// ASCII becomes its whole block of code points, and a doubt.
+pub fn with_blurred_letters(node: &Node) -> Node {
+    match &node.kind {
+        Kind::Set(set) if set.chars.len() <= 4 && set.chars.chars().all(|c| c > 0x7F) => {
+            let block = |c: u32| {
+                if c < 0x800 { (c & !0x7F, c | 0x7F) } else { ((c & !0xFFF).max(0x800), c | 0xFFF) }
+            };
+            let blocks = build::set(CharSet::from_ranges(set.chars.chars().map(block)), node.span);
+            build::concat(vec![blocks, doubt(node.span)], node.span)
+        }
+        _ => build::map_children(node, with_blurred_letters),
+    }
+}
+
 struct Walk<'a> {
     root: &'a Node,
     regex: &'a Regex,
-    counts: Counts,
+    unrolls: bool,
     surely_set: Vec<usize>,
     /// The groups being copied for a reference, outermost first.
     copying: Vec<usize>,
@@ -150,7 +158,7 @@ impl Walk<'_> {
 
     fn repeat(&mut self, repeat: &Repeat, body: Node, span: Span) -> Node {
         let &Repeat { min, max, greed, .. } = repeat;
-        if self.counts == Counts::Unrolled || !is_long(repeat) {
+        if self.unrolls || !is_long(repeat) {
             return build::repeat(body, min, max, greed, span);
         }
         if self.copies.spend(body.descendants().count()).is_err() {

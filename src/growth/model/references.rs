@@ -6,11 +6,12 @@ use crate::growth::build;
 use crate::syntax::{Char, CharSet, Dialect, Greed, GroupKind, Kind, Look, Node, Reference};
 
 const MAX_VALUES: usize = 8;
+const MAX_SAMPLE_LENGTH: usize = 16;
 const MAX_NODES: usize = 2_000;
 
 /// Turns `(?=(x))\1` into an atomic group, and spells out each value of a group that has few:
-/// `(["'])a\1` becomes `"a"|'a'`.
-pub fn resolve(root: &Node, dialect: Dialect) -> Cow<'_, Node> {
+/// `(["'])a\1` becomes `"a"|'a'`. With `samples`, a group that has many keeps just two.
+pub fn resolve(root: &Node, dialect: Dialect, samples: bool) -> Cow<'_, Node> {
     let mut groups: Vec<usize> =
         root.descendants().filter_map(reference_of).flat_map(|r| r.groups.clone()).collect();
     groups.sort_unstable();
@@ -24,7 +25,7 @@ pub fn resolve(root: &Node, dialect: Dialect) -> Cow<'_, Node> {
         let compared = tree
             .descendants()
             .any(|node| matches!(&node.kind, Kind::Reference(r) if r.groups.contains(&group)));
-        let splitter = Splitter { group, uses, compared, dialect };
+        let splitter = Splitter { group, uses, compared, samples, dialect };
         if uses > 0
             && let Some(split) = splitter.split_within(&tree, false)
             && split.descendants().count() <= MAX_NODES
@@ -74,6 +75,7 @@ struct Splitter {
     uses: usize,
     /// False if only conditionals use the group, so that its text does not matter.
     compared: bool,
+    samples: bool,
     dialect: Dialect,
 }
 
@@ -129,8 +131,8 @@ impl Splitter {
                 if !self.compared {
                     return Some(vec![((**body).clone(), Some(Vec::new()))]);
                 }
-                let spelled =
-                    words(body)?.into_iter().map(|word| (spell(&word, body, false), Some(word)));
+                let words = words(body).or_else(|| self.samples.then(|| sample_words(body)))?;
+                let spelled = words.into_iter().map(|word| (spell(&word, body, false), Some(word)));
                 Some(spelled.collect())
             }
             Kind::Group(kind, body) if *kind != GroupKind::Atomic => {
@@ -241,4 +243,33 @@ fn words(node: &Node) -> Option<Vec<Vec<Char>>> {
         _ => return None,
     };
     (!words.is_empty() && words.len() <= MAX_VALUES).then_some(words)
+}
+
+/// A word of `node` that goes once more round each repeat than it must, and a shortest one.
+fn sample_words(node: &Node) -> Vec<Vec<Char>> {
+    fn sample(node: &Node, extra: u32, word: &mut Vec<Char>) {
+        match &node.kind {
+            Kind::Set(set) => {
+                let readable = "a0!# ".chars().map(Char::from).filter(|&c| set.chars.contains(c));
+                word.extend(readable.chain(set.chars.chars()).next());
+            }
+            Kind::Repeat(repeat) => {
+                for _ in 0..repeat.min.saturating_add(extra).min(repeat.max.unwrap_or(u32::MAX)) {
+                    let before = word.len();
+                    sample(&repeat.body, extra, word);
+                    if word.len() == before || word.len() >= MAX_SAMPLE_LENGTH {
+                        break;
+                    }
+                }
+            }
+            Kind::Alternation(branches) => sample(&branches[0], extra, word),
+            Kind::Look(..) => {}
+            _ => node.children().for_each(|child| sample(child, extra, word)),
+        }
+    }
+    let mut words = vec![Vec::new(), Vec::new()];
+    sample(node, 1, &mut words[0]);
+    sample(node, 0, &mut words[1]);
+    words.dedup();
+    words
 }
