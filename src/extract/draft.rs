@@ -40,16 +40,27 @@ pub struct Usage {
     pub misused_flags: Vec<MisusedFlag>,
     /// The pattern's own text is read back, as by `.source`.
     pub text_read: bool,
+    /// Some search with it begins mid-text.
+    pub resumes: bool,
 }
 
 impl Usage {
     pub fn new(dialect: Dialect) -> Self {
         let (flags, calls, uses, misused_flags) = Default::default();
-        Usage { dialect, flags, flags_known: true, calls, uses, misused_flags, text_read: false }
+        Usage {
+            dialect,
+            flags,
+            flags_known: true,
+            calls,
+            uses,
+            misused_flags,
+            text_read: false,
+            resumes: false,
+        }
     }
 
     pub fn run(&mut self, mode: Mode, yes_or_no: bool, replacement: Option<Replacement>) {
-        self.uses.push(Use { mode, seen: true, yes_or_no, replacement });
+        self.uses.push(Use { mode, seen: true, yes_or_no, resumes: false, replacement });
     }
 
     /// The pattern goes somewhere out of sight.
@@ -60,7 +71,13 @@ impl Usage {
 
     fn assume(&mut self, mode: Mode) {
         if self.uses.last().is_none_or(|last| last.seen) {
-            self.uses.push(Use { mode, seen: false, yes_or_no: false, replacement: None });
+            self.uses.push(Use {
+                mode,
+                seen: false,
+                yes_or_no: false,
+                resumes: false,
+                replacement: None,
+            });
         }
     }
 }
@@ -88,6 +105,7 @@ impl<'a> Drafts<'a> {
         if usage.uses.is_empty() && !usage.text_read {
             usage.pass_on();
         }
+        usage.uses.iter_mut().for_each(|it| it.resumes = usage.resumes);
         let key = (range.start, range.end, usage.dialect, usage.flags.clone(), usage.flags_known);
         let Some((known, merged)) = self.drafts.get_mut(&key) else {
             self.drafts.insert(key, (operand, usage));

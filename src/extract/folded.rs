@@ -248,7 +248,8 @@ impl Folded {
                     let (name, style) =
                         field.split_at(field.find([':', '!']).unwrap_or(field.len()));
                     let number = name.is_empty().then(|| unnamed.next().unwrap_or(0).to_string());
-                    let range = first.through(after[close]).range();
+                    let range =
+                        first.range().start..after[close].range().end.max(first.range().end);
                     let value = match style {
                         "" | "!s" | ":s" | ":d" => {
                             argument(number.as_deref().unwrap_or(name), range.clone())?

@@ -8,9 +8,13 @@ mod limits;
 mod literal;
 mod memo;
 mod program;
+mod python;
 mod quoting;
 mod reaching;
+mod rust;
 mod site;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod words;
 
@@ -97,7 +101,8 @@ pub fn extract(source: &str, language: Language, functions: &[PatternFunction]) 
         return Extraction { skipped, ..Extraction::default() };
     }
     match language {
-        Language::Python | Language::Rust => Extraction::default(),
+        Language::Python => python::extract(source, functions),
+        Language::Rust => rust::extract(source, functions),
         _ => javascript::extract(source, language, functions),
     }
 }
@@ -105,7 +110,8 @@ pub fn extract(source: &str, language: Language, functions: &[PatternFunction]) 
 /// How many syntax errors the whole of `source` has, or `None` if it is past parsing.
 fn count_errors(source: &str, language: Language) -> Option<usize> {
     match language {
-        Language::Python | Language::Rust => None,
+        Language::Python => tree::Tree::new(source, &python::GRAMMAR).count_errors(),
+        Language::Rust => Some(rust::count_errors(source)),
         _ => tree::Tree::new(source, javascript::grammar(language)).count_errors(),
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::edit::Plan;
-use super::folded::Glyph;
+use super::folded::{Glyph, Origin};
 use crate::syntax::{Edit, Mode, Pattern, Span, Text};
 
 /// Bytes of the decoded source text.
@@ -52,6 +52,8 @@ pub struct Use {
     pub seen: bool,
     /// Only yes or no is read: `test`, `is_match`, `if re.search(…)`.
     pub yes_or_no: bool,
+    /// The search may begin mid-text: at a `pos`, a `lastIndex` or the start of `find_at`.
+    pub resumes: bool,
     pub replacement: Option<Replacement>,
 }
 
@@ -113,6 +115,35 @@ impl SourceMap {
 }
 
 impl Site {
+    /// A pattern that stands in no file, and its text as the source that its places refer to.
+    pub fn standalone(pattern: Pattern, mode: Mode) -> (String, Site) {
+        let mut source = String::new();
+        let glyph = |&c| {
+            let start = source.len();
+            source += &Text(vec![c]).to_string();
+            Glyph::new(c, start..source.len(), Origin::Fixed)
+        };
+        let site = Site {
+            map: SourceMap { glyphs: pattern.text.iter().map(glyph).collect() },
+            pattern,
+            range: 0..source.len(),
+            calls: Vec::new(),
+            role: Role::Whole,
+            holes: Vec::new(),
+            flags_known: true,
+            uses: vec![Use {
+                mode,
+                seen: true,
+                yes_or_no: false,
+                resumes: false,
+                replacement: None,
+            }],
+            lost_escapes: Vec::new(),
+            misused_flags: Vec::new(),
+        };
+        (source, site)
+    }
+
     /// The distinct modes of its uses.
     pub fn modes(&self) -> Vec<Mode> {
         let mut modes: Vec<Mode> = self.uses.iter().map(|usage| usage.mode).collect();

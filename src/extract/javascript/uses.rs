@@ -107,8 +107,16 @@ impl<'a> File<'a> {
                 usage.run(mode(usage, repeated), yes_or_no, None);
                 usage.calls.extend(call.map(Node::range));
             }
-            "lastIndex" | "flags" | "global" | "sticky" | "ignoreCase" | "multiline"
-            | "unicode" => {}
+            "lastIndex" => {
+                let assignment = member
+                    .parent()
+                    .filter(|_| member.role() == "left" || member.role() == "argument");
+                let moves = |it: Node<'a>| {
+                    it.kind() != "binary_expression" && it.field_text("right") != "0"
+                };
+                usage.resumes |= assignment.is_some_and(moves);
+            }
+            "flags" | "global" | "sticky" | "ignoreCase" | "multiline" | "unicode" => {}
             _ => return None,
         }
         Some(())

@@ -1,0 +1,155 @@
+use super::*;
+
+#[track_caller]
+fn check_with_regex(cases: &[(&str, &str)]) {
+    check(Language::Rust, &[], "use regex::{Regex, RegexBuilder, RegexSet};\n", cases);
+}
+
+#[test]
+fn every_form_of_use_is_followed() {
+    let cases = [
+        (
+            r#"fn f() { ::regex::bytes::Regex::new("a"); regex_lite::Regex::new("b"); }"#,
+            "a /b search? ;; b /l search?",
+        ),
+        (r#"use fancy_regex::Regex as F; fn f() { F::new("a"); }"#, "a fancy search?"),
+        (
+            r#"use regex::{self as re, bytes::{self}}; fn f() { re::Regex::new("a"); bytes::Regex::new("b"); }"#,
+            "a search? ;; b /b search?",
+        ),
+        (r#"use regex::*; fn f() { Regex::new("a"); String::new("b"); }"#, "a search?"),
+        (r#"extern crate regex as re; type R = re::Regex; fn f() { R::new("a"); }"#, "a search?"),
+        (
+            r#"use regex::Regex; mod m { use super::Regex; fn f() { Regex::from_str("a"); } }"#,
+            "a search?",
+        ),
+        (
+            r#"use regex::Regex; fn f() { use onig::Regex; Regex::new("a"); } fn g() { Regex::new("b"); }"#,
+            "b search?",
+        ),
+        (r#"use regex::*; struct Regex; fn f() { Regex::new("a"); }"#, ""),
+        (r#"mod regex {} fn f() { regex::Regex::new("a"); }"#, ""),
+        (
+            "use regex::Regex; // Regex::new(\"a\")\nfn f<'a>() { ['\"', '\\'', 'é']; Regex::new(\"b\"); }",
+            "b search?",
+        ),
+    ];
+    check(Language::Rust, &[], "", &cases);
+}
+
+#[test]
+fn strings_are_decoded_and_folded() {
+    check_with_regex(&[
+        ("fn f() { Regex::new(\"\\\\d\\x41\\u{e9}\\\n   b\"); }", r"\dAéb search?"),
+        (r###"fn f() { Regex::new(r##"\d"#"##); }"###, r##"\d"# search?"##),
+        (r#"const A: &str = concat!("a", 1, 'b'); fn f() { Regex::new(A); }"#, "a1b search?"),
+        (
+            r#"const A: &str = "a"; fn f(x: &str) { Regex::new(&format!("{A}{}{{2}}{n}{x}", "b", n = A)); }"#,
+            "ab{2}a■ search?",
+        ),
+        (
+            r#"fn f() { let p = ["a", "b"].join("|") + &regex::escape("."); Regex::new(p.as_str()); }"#,
+            r"a|b\. search?",
+        ),
+        (
+            r#"impl T { const A: &str = "a"; fn f() { Regex::new(Self::A); Regex::new(other::A); } }"#,
+            "a search?",
+        ),
+        (r#"fn f() { let mut p = "(".to_owned(); p.push(')'); Regex::new(&p); }"#, ""),
+        (
+            r#"fn f() { let p = "("; for p in x { Regex::new(p); } x.map(|p| Regex::new(p)); if let Some(p) = x { Regex::new(p); } }"#,
+            "",
+        ),
+        (
+            r#"fn f() { let p = "("; match x { Some(p) => Regex::new(p), }; let (p, q) = x; Regex::new(p); }"#,
+            "",
+        ),
+        (
+            r#"const L: [&str; 2] = ["a", "b"]; fn f() { RegexSet::new(&L); RegexSet::new(vec!["c"]); }"#,
+            "a search? ;; b search? ;; c search?",
+        ),
+    ]);
+}
+
+#[test]
+fn builders_give_flags() {
+    check_with_regex(&[
+        (
+            r#"fn f() { RegexBuilder::new("a").case_insensitive(true).multi_line(false).unicode(false).size_limit(9).build()?.is_match(s); }"#,
+            "a /iaz search!",
+        ),
+        (r#"fn f() { RegexBuilder::new("a").ignore_whitespace(x).build(); }"#, "a /? search?"),
+        (
+            r#"fn f() { let mut b = RegexBuilder::new("a"); b.ignore_whitespace(true); }"#,
+            "a /? search?",
+        ),
+    ]);
+}
+
+#[test]
+fn uses_give_modes() {
+    check_with_regex(&[
+        (
+            r#"fn f() { let r = Regex::new("a").unwrap(); r.find(s).is_some(); g(&r); } fn g(r: R) { r.split(s); }"#,
+            "a search? search!",
+        ),
+        (
+            r#"static R: LazyLock<Regex> = LazyLock::new(|| { Regex::new("a").unwrap() }); fn f() { R.replace_all(s, "$1"); }"#,
+            "a all->$1",
+        ),
+        (
+            r#"lazy_static! { static ref R: Regex = Regex::new("a").unwrap(); } fn f() { R.replace(s, NoExpand("$1")); }"#,
+            "a search",
+        ),
+        (
+            r#"fn r() -> &'static Regex { R.get_or_init(|| Regex::new("a").unwrap()) } fn f() { r().find_iter(s); }"#,
+            "a all",
+        ),
+        (
+            r#"fn f() -> T { T { r: Regex::new("a").unwrap() } } fn g(t: T) { t.r.find_at(s, 1); }"#,
+            "a search@",
+        ),
+        (r#"fn f() { assert!(Regex::new("a").unwrap().is_match(s)); }"#, "a search!"),
+    ]);
+}
+
+#[test]
+fn macros_and_configured_functions_take_patterns() {
+    let functions = [function("util::re", 0, None)];
+    let cases = [
+        (
+            r#"use lazy_regex::*; fn f() { regex!("a"i).find_iter(s); regex_is_match!("b", s); }"#,
+            "a /i all ;; b search!",
+        ),
+        (
+            r#"fn f() { lazy_regex::regex_replace_all!("a", s, "$1"); lazy_regex::bytes_regex!("b"); }"#,
+            "a all->$1 ;; b /b search?",
+        ),
+        (
+            r#"use lazy_regex::regex_switch; fn f() { regex_switch!(s, "a" => 1, "b" => 2); }"#,
+            "a search ;; b search",
+        ),
+        (
+            r#"use regex::{regex, Regex}; fn f() { regex!("a"); Regex::new("b"); }"#,
+            "a search? ;; b search?",
+        ),
+        (
+            r#"macro_rules! re { ($p:literal) => { fancy_regex::Regex::new($p) } } fn f() { re!("a").is_match(s); }"#,
+            "a fancy search!",
+        ),
+        (r#"use other::regex; fn f() { regex!("a"); }"#, ""),
+        (
+            r#"use crate::util::re as r; fn f() { r("a").is_match(s); other::re("b"); }"#,
+            "a search!",
+        ),
+    ];
+    check(Language::Rust, &functions, "", &cases);
+}
+
+#[test]
+fn broken_code_still_gives_patterns() {
+    check_with_regex(&[(
+        r#"fn f( { let = ; Regex::new("a"); } ]] fn g() { Regex::new("b"); Regex::new("c"#,
+        "a search? ;; b search?",
+    )]);
+}
