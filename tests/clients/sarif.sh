@@ -13,7 +13,8 @@ crate=serde-sarif
 version=0.8.0
 cargo info --quiet "$crate@$version" >/dev/null
 schemas=("${CARGO_HOME:-$HOME/.cargo}"/registry/src/*/"$crate-$version"/src/schema.json)
-validate() { check-jsonschema --schemafile "${schemas[0]}" "$@"; }
+# One of the schema's own patterns has a bare `]`, which the Unicode flag forbids.
+validate() { check-jsonschema --regex-variant nonunicode --schemafile "${schemas[0]}" "$@"; }
 
 mkdir clean
 cp -R "$demo" "an awkward näme"
