@@ -207,8 +207,15 @@ impl Flags {
 
     /// The members of `\p{…}` or `\P{…}`, given those of the property.
     pub fn property(&self, members: CharSet, negated: bool) -> CharSet {
-        let max = if self.ascii { 0x7F } else { MAX_CHAR };
-        let members = members.intersection(&CharSet::range(0, max.min(self.units.max())));
+        let ascii = CharSet::range(0, 0x7F);
+        let members = match self.ascii {
+            false => members,
+            // Every other character then counts as unassigned.
+            true if members.contains(MAX_CHAR) => {
+                members.intersection(&ascii).union(&ascii.complement(self.units.max()))
+            }
+            true => members.intersection(&ascii),
+        };
         self.negate_if(negated, self.fold(members))
     }
 }

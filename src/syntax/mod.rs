@@ -11,6 +11,8 @@ mod pattern;
 mod rust;
 mod spell;
 mod template;
+#[cfg(test)]
+mod tests;
 mod text;
 mod tree;
 mod unicode;
@@ -25,6 +27,7 @@ pub use spell::Speller;
 pub use template::{GroupName, GroupUse, Piece, Template};
 pub use text::{Char, Edit, Span, Text};
 pub use tree::*;
+pub use unicode::long_established;
 
 /// What a pattern turned out to be. A pattern that the engine refuses only for how it binds or
 /// refers to groups has both a tree and an error, so that the binding rules can explain it.

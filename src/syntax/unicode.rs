@@ -23,13 +23,22 @@ fn evaluate(class: &str) -> Option<CharSet> {
 }
 
 /// For a class that is spelled out in this crate.
-pub(crate) fn builtin(class: &str) -> CharSet {
+pub(super) fn builtin(class: &str) -> CharSet {
     evaluate(class).expect("regex-syntax has its Unicode tables")
 }
 
 /// Every character that has a partner in another case, and a few more.
 pub(super) fn cased() -> CharSet {
     builtin(r"[\p{Changes_When_Casemapped}\p{Changes_When_Casefolded}]")
+}
+
+/// The characters that every supported runtime has had tables for, so that all classify them alike.
+pub fn long_established() -> &'static CharSet {
+    static SET: LazyLock<CharSet> = LazyLock::new(|| {
+        // Unicode 15 to 17 changed the category of these, or made them alphabetic.
+        builtin(r"[\p{Age=13.0}--[\u0295\u0363-\u036F\u1DD3-\u1DE6\u{1171E}]]")
+    });
+    &SET
 }
 
 fn is_identifier(name: &str, start: &LazyLock<CharSet>, rest: &LazyLock<CharSet>) -> bool {
@@ -177,4 +186,15 @@ pub(super) fn regex_module_property(query: &str, posix: bool) -> Property {
             .or_else(|| property_with_surrogates(&query.replace(':', "="))),
     };
     set.map_or(Property::Untabled, Property::Chars)
+}
+
+/// What the `regex` module takes a property of one case for when it ignores case.
+pub(super) fn in_any_case(query: &str) -> Option<CharSet> {
+    match loose(query.rsplit('=').next()?).as_str() {
+        "lu" | "ll" | "lt" | "uppercaseletter" | "lowercaseletter" | "titlecaseletter" => {
+            property("gc=LC")
+        }
+        "upper" | "lower" | "uppercase" | "lowercase" => property("Cased"),
+        _ => None,
+    }
 }

@@ -47,13 +47,15 @@ struct OpenAlternation {
 pub struct Bindings {
     dialect: Dialect,
     /// Whether a reference may stand inside its group.
-    pub self_reference: bool,
+    self_reference: bool,
     groups: Vec<GroupInfo>,
     /// The last number given out. `(?|…)` winds it back.
     count: usize,
     names: FxHashMap<String, Vec<usize>>,
     /// Numbers that more than one group has.
     reused: Vec<usize>,
+    /// The numbers of the groups being read.
+    open: Vec<usize>,
     mentions: Vec<Mention>,
     alternations: Vec<OpenAlternation>,
     pub lookbehind: Option<usize>,
@@ -76,6 +78,7 @@ impl Bindings {
             count: 0,
             names: FxHashMap::default(),
             reused: Vec::new(),
+            open: Vec::new(),
             mentions: Vec::new(),
             alternations: Vec::new(),
             lookbehind: None,
@@ -114,6 +117,21 @@ impl Bindings {
 
     /// Numbers the group that `opening` opens.
     pub fn open(&mut self, name: Option<String>, opening: Span) -> usize {
+        let number = self.number(name, opening);
+        self.open.push(number);
+        number
+    }
+
+    pub fn is_open(&self, number: usize) -> bool {
+        self.open.contains(&number)
+    }
+
+    /// Whether a reference here would be refused for standing inside its group.
+    pub fn encloses(&self, target: &Target) -> bool {
+        !self.self_reference && self.groups_of(target).iter().any(|&number| self.is_open(number))
+    }
+
+    fn number(&mut self, name: Option<String>, opening: Span) -> usize {
         let shares_numbers = self.dialect == Dialect::PythonRegex;
         if shares_numbers && let Some(numbers) = name.as_ref().and_then(|name| self.names.get(name))
         {
@@ -153,6 +171,7 @@ impl Bindings {
     }
 
     pub fn close(&mut self, number: usize, span: Span) {
+        self.open.pop();
         let group = &mut self.groups[number - 1];
         if group.span.start == span.start {
             group.span = span;
@@ -169,6 +188,10 @@ impl Bindings {
     ) -> Reference {
         self.mentions.push(Mention { target, usage, span, lookbehind: self.lookbehind });
         Reference { groups: vec![self.mentions.len() - 1], folding }
+    }
+
+    pub fn forget_last_mention(&mut self) {
+        self.mentions.pop();
     }
 
     pub fn resolve(mut self, root: &mut Node) -> (Vec<GroupInfo>, Option<SyntaxError>) {

@@ -2,9 +2,7 @@
 
 use super::grammar::Classes;
 use super::{Escaped, Parser, Result};
-use crate::syntax::{
-    Char, CharSet, ClassItem, ClassItemKind, Dialect, Kind, Written, meaning, unicode,
-};
+use crate::syntax::{Char, CharSet, ClassItem, ClassItemKind, Dialect, Kind, Written, meaning};
 
 /// The members of a union, as they are read.
 #[derive(Default)]
@@ -192,14 +190,13 @@ impl Parser<'_> {
             cursor.eat_str(":]").then_some((negated, name))
         });
         let Some((negated, name)) = read else { return Ok(None) };
-        let property = if self.dialect == Dialect::PythonRegex {
-            unicode::regex_module_property(&name, true)
-        } else if let Some(chars) = meaning::ascii_class(&name) {
-            unicode::Property::Chars(chars)
-        } else {
+        if self.dialect == Dialect::PythonRegex {
+            return self.regex_module_set(start, &name, true, negated).map(Some);
+        }
+        let members = meaning::ascii_class(&name);
+        if members.is_none() {
             self.cursor.position = start + 1;
-            return Ok(None);
-        };
-        self.property_chars(start, property, negated).map(Some)
+        }
+        Ok(members.map(|members| self.flags.property(members, negated)))
     }
 }

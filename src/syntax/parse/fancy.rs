@@ -64,7 +64,7 @@ impl Parser<'_> {
             'O' | 'N' => Escaped::Set(dot(c == 'O')),
             'G' => Escaped::Other(unmodelled("`\\G`")),
             'K' => Escaped::Other(unmodelled("`\\K`")),
-            _ => Escaped::Char(c.into()),
+            _ => Escaped::Other(Flags { ignore_case: false, ..self.flags }.literal(c.into())),
         })
     }
 

@@ -83,7 +83,7 @@ const FANCY: Grammar = Grammar {
 const SRE: Grammar = Grammar { empty_class: false, ..JS_UNICODE };
 
 impl Grammar {
-    pub fn of(pattern: &Pattern, version1: bool) -> Grammar {
+    pub fn of(pattern: &Pattern) -> Grammar {
         match pattern.dialect {
             Dialect::Js if pattern.has_flag('v') => {
                 Grammar { classes: Classes::UnicodeSets, ..JS_UNICODE }
@@ -91,7 +91,7 @@ impl Grammar {
             Dialect::Js if pattern.has_flag('u') => JS_UNICODE,
             Dialect::Js => JS,
             Dialect::Python => PYTHON,
-            Dialect::PythonRegex if version1 => Grammar {
+            Dialect::PythonRegex if pattern.has_flag('V') => Grammar {
                 classes: Classes::Operators(&[&["||"], &["~~"], &["&&"], &["--"]]),
                 ..REGEX_MODULE
             },

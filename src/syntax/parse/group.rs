@@ -14,6 +14,16 @@ enum Condition {
     Never,
 }
 
+/// Whether it has nothing but structure that matches the empty text.
+fn is_blank(node: &Node) -> bool {
+    node.descendants().all(|node| match node.kind {
+        Kind::Group(kind, _) => !matches!(kind, GroupKind::Capture(_)),
+        Kind::Look(look, _) => !look.negated,
+        Kind::Empty | Kind::Concat(_) | Kind::Alternation(_) | Kind::Repeat(_) => true,
+        _ => false,
+    })
+}
+
 impl Parser<'_> {
     /// Reads what follows the `(` at `start`. `None` for flags.
     pub(super) fn group(&mut self, start: usize) -> Result<Option<Kind>> {
@@ -96,6 +106,9 @@ impl Parser<'_> {
         }
         let body = self.group_body(start)?;
         self.bindings.close(number, self.cursor.span_from(start));
+        if self.bindings.is_open(number) {
+            return Ok(Kind::Unmodelled("a group inside one of the same name", vec![*body]));
+        }
         Ok(Kind::Group(GroupKind::Capture(number), body))
     }
 
@@ -169,7 +182,7 @@ impl Parser<'_> {
             let condition = parser.condition(parser.cursor.position - 1)?;
             let yes = parser.sequence()?;
             let fancy = parser.dialect == Dialect::Fancy;
-            let bare = fancy && matches!(yes.kind, Kind::Empty);
+
             let no = match parser.cursor.eat('|') {
                 true if fancy => parser.alternation()?,
                 true => parser.sequence()?,
@@ -179,9 +192,13 @@ impl Parser<'_> {
             if parser.cursor.eat('|') {
                 return parser.cursor.fail(bar, "a conditional has at most two branches");
             }
+            let bare = is_blank(&yes) && is_blank(&no);
             Ok(match condition {
-                Condition::Group(_) if bare && matches!(no.kind, Kind::Empty) => {
-                    unmodelled("a condition without branches")
+                Condition::Group(_) if fancy && bare => unmodelled("a condition without branches"),
+                // The `regex` module drops it before it looks for the group.
+                Condition::Group(_) if parser.dialect == Dialect::PythonRegex && bare => {
+                    parser.bindings.forget_last_mention();
+                    Kind::Group(GroupKind::Flagged, Box::new(yes))
                 }
                 Condition::Group(condition) => {
                     Kind::Conditional(Box::new(Conditional { condition, yes, no }))
@@ -196,10 +213,11 @@ impl Parser<'_> {
 
     /// Reads what follows the `(` of a condition, at `start`.
     fn condition(&mut self, start: usize) -> Result<Condition> {
-        if self.grammar.pcre_extensions && !self.bindings.knows("DEFINE") {
-            if self.cursor.eat_str("DEFINE)") {
-                return Ok(Condition::Never);
-            }
+        if self.grammar.pcre_extensions
+            && !self.bindings.knows("DEFINE")
+            && self.cursor.eat_str("DEFINE)")
+        {
+            return Ok(Condition::Never);
         }
         let target = match (self.dialect, self.cursor.peek()) {
             (Dialect::PythonRegex, Some('?')) => {

@@ -25,10 +25,9 @@ impl Parser<'_> {
         off.iter().flat_map(|off| off.chars()).for_each(|letter| inner.set(letter, false));
         self.set_flags(inner);
         if self.dialect == Dialect::PythonRegex {
-            self.bindings.self_reference |= on.contains('V');
-            self.add_global_flags(
-                on.chars().filter(|&c| c != 'b' && REGEX_MODULE_GLOBAL.contains(c)),
-            );
+            let outermost = !scoped && self.budget.is_outermost();
+            let is_global = |c| REGEX_MODULE_GLOBAL.contains(c) || outermost && "auL".contains(c);
+            self.add_global_flags(on.chars().filter(|&c| c != 'b' && is_global(c)));
         } else if !scoped {
             self.add_global_flags(on.chars());
         }
@@ -85,7 +84,11 @@ impl Parser<'_> {
             }
             Dialect::PythonRegex => {
                 let has = |flag| on.contains(flag) || self.global_flags.contains(flag);
-                (has('V') && has('0')).then_some("versions 0 and 1 exclude each other")
+                let versions =
+                    (has('V') && has('0')).then_some("versions 0 and 1 exclude each other");
+                let encodings = format!("{}{}", on.replace('b', ""), self.global_flags);
+                let outermost = !scoped && self.budget.is_outermost();
+                versions.or(flags::python_conflict(&encodings, true).filter(|_| outermost))
             }
             Dialect::Python if turns_off("auL") => Some("`a`, `u` and `L` cannot be turned off"),
             Dialect::Python if scoped => flags::python_conflict(&format!("{on}{bytes}"), false),

@@ -27,20 +27,18 @@ use super::limits::Budget;
 use super::meaning::Flags;
 use super::unicode::Property;
 use super::{
-    Assertion, Char, CharSet, Dialect, GroupKind, Kind, Look, Node, Parsed, Pattern, Regex, Set,
-    Span, Written,
+    Assertion, Char, CharSet, ClassItemKind, Dialect, GroupKind, Kind, Look, Node, Parsed, Pattern,
+    Regex, Set, Span, Written,
 };
 
 const PROPERTY_OF_STRINGS: &str = "a property of strings";
 
 pub(super) fn parse(pattern: &Pattern) -> Parsed {
-    let version1 = pattern.has_flag('V');
-    let mut parser = Parser::new(pattern, version1);
-    let mut root = parser.root();
-    // `(?V1)` changes the grammar of what came before it too.
-    if !version1 && parser.global_flags.contains('V') {
-        parser = Parser::new(pattern, true);
-        root = parser.root();
+    let mut parser = Parser::new(pattern);
+    let root = parser.root();
+    // In the `regex` module, `(?V1)` and `(?a)` also change what came before them.
+    if pattern.dialect == Dialect::PythonRegex && parser.global_flags != pattern.flags {
+        return parse(&Pattern { flags: parser.global_flags, ..pattern.clone() });
     }
     root.and_then(|root| parser.finish(root)).unwrap_or_else(Parsed::from)
 }
@@ -59,6 +57,8 @@ struct Parser<'a> {
     has_lookbehind: bool,
     /// Why the set being read cannot be modelled.
     unmodelled_set: Option<&'static str>,
+    /// What the last property matches if it stands alone, where the `regex` module makes that differ.
+    lone_property: Option<CharSet>,
     exponents: Vec<String>,
 }
 
@@ -82,9 +82,8 @@ fn unmodelled(name: &'static str) -> Kind {
 }
 
 impl<'a> Parser<'a> {
-    fn new(pattern: &'a Pattern, version1: bool) -> Self {
-        let mut flags = Flags::of(pattern);
-        flags.full_case |= version1;
+    fn new(pattern: &'a Pattern) -> Self {
+        let flags = Flags::of(pattern);
         let cursor = match pattern.dialect {
             Dialect::Js => Cursor::javascript(&pattern.text, flags.units),
             _ => Cursor::new(&pattern.text),
@@ -92,7 +91,7 @@ impl<'a> Parser<'a> {
         let mut parser = Parser {
             cursor,
             dialect: pattern.dialect,
-            grammar: Grammar::of(pattern, version1),
+            grammar: Grammar::of(pattern),
             flags,
             global_flags: pattern.flags.clone(),
             bindings: Bindings::new(pattern),
@@ -100,6 +99,7 @@ impl<'a> Parser<'a> {
             at_start: true,
             has_lookbehind: false,
             unmodelled_set: None,
+            lone_property: None,
             exponents: Vec::new(),
         };
         parser.set_flags(flags);
@@ -252,6 +252,15 @@ impl<'a> Parser<'a> {
     }
 
     fn set(&mut self, start: usize, chars: CharSet, written: Written) -> Result<Kind> {
+        let chars = match (self.lone_property.take(), &written) {
+            (Some(lone), Written::Escape) => lone,
+            (Some(lone), Written::Class { negated, items })
+                if items.len() == 1 && items[0].kind == ClassItemKind::Escape =>
+            {
+                self.flags.negate_if(*negated, lone)
+            }
+            _ => chars,
+        };
         if written != Written::Escape {
             self.budget.spend(&chars, self.cursor.span_from(start))?;
         }

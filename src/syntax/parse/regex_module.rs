@@ -2,7 +2,9 @@
 
 use super::bindings::Target;
 use super::{Cursor, Escaped, Parser, Result, unmodelled};
-use crate::syntax::{Assertion, unicode};
+use crate::syntax::meaning::Flags;
+use crate::syntax::unicode::{self, Property};
+use crate::syntax::{Assertion, CharSet};
 
 /// Reads `name` or `name=value`.
 pub fn property_name(cursor: &mut Cursor) -> String {
@@ -15,8 +17,9 @@ pub fn property_name(cursor: &mut Cursor) -> String {
     value.map(|value| format!("{name}={value}")).unwrap_or(name)
 }
 
-/// Reads one limit of fuzzy matching: `e`, `e<=2`, `1<=e<3` or `2i+d<4`.
-fn fuzzy_limit(cursor: &mut Cursor) -> Option<()> {
+/// Reads one limit of fuzzy matching: `e`, `e<=2`, `1<=e<3` or `2i+d<4`. False if it ends in a
+/// comparison with nothing.
+fn fuzzy_limit(cursor: &mut Cursor) -> Option<bool> {
     let compare = |cursor: &mut Cursor| cursor.eat('<').then(|| _ = cursor.eat('='));
     let kind = |cursor: &mut Cursor| cursor.eat_if(|c| "deis".contains(c));
     let plain = cursor.attempt(|cursor| {
@@ -26,8 +29,8 @@ fn fuzzy_limit(cursor: &mut Cursor) -> Option<()> {
         }
         kind(cursor)?;
         match compare(cursor) {
-            Some(()) => cursor.decimal().map(drop),
-            None => (!has_minimum && cursor.peek() != Some('+')).then_some(()),
+            Some(()) => Some(cursor.decimal().is_some()),
+            None => (!has_minimum).then_some(true),
         }
     });
     plain.or_else(|| {
@@ -36,7 +39,7 @@ fn fuzzy_limit(cursor: &mut Cursor) -> Option<()> {
             kind(cursor).filter(|&kind| kind != 'e')?;
             if !cursor.eat('+') {
                 compare(cursor)?;
-                return cursor.decimal().map(drop);
+                return Some(cursor.decimal().is_some());
             }
         }
     })
@@ -54,11 +57,13 @@ impl Parser<'_> {
         let after_letter = self.cursor.position;
         Ok(match c {
             'x' | 'u' | 'U' => self.hex_escape(start, c)?,
-            '0'..='9' => self.python_numeric_escape(start, in_class)?,
-            'h' => {
-                let blank = unicode::regex_module_property("blank", false);
-                Escaped::Set(self.property_chars(start, blank, false)?)
-            }
+            '0'..='9' => match self.python_numeric_escape(start, in_class)? {
+                Escaped::Char(value) if self.flags.ascii && !in_class => {
+                    Escaped::Char(value & 0xFF)
+                }
+                escaped => escaped,
+            },
+            'h' => Escaped::Set(self.regex_module_set(start, "blank", false, false)?),
             'p' | 'P' => self.regex_module_property(start, c == 'P')?.unwrap_or(itself),
             'N' => {
                 let loose = std::mem::take(&mut self.cursor.loose);
@@ -71,7 +76,9 @@ impl Parser<'_> {
             }
             _ if in_class => self.python_escape(start, c, true)?,
             'g' => match self.cursor.eat('<').then(|| self.target(start, '>', true)) {
-                Some(Ok(target)) => Escaped::Other(self.backreference(start, target)),
+                Some(Ok(target)) if !self.bindings.encloses(&target) => {
+                    Escaped::Other(self.backreference(start, target))
+                }
                 _ => {
                     self.cursor.position = after_letter;
                     itself
@@ -102,8 +109,25 @@ impl Parser<'_> {
             letter => "CLMNPSZ".contains(letter).then(|| (false, letter.to_string())),
         });
         let Some((caret, query)) = read else { return Ok(None) };
-        let property = unicode::regex_module_property(&query, false);
-        Ok(Some(Escaped::Set(self.property_chars(start, property, negated != caret)?)))
+        Ok(Some(Escaped::Set(self.regex_module_set(start, &query, false, negated != caret)?)))
+    }
+
+    pub(super) fn regex_module_set(
+        &mut self,
+        start: usize,
+        query: &str,
+        posix: bool,
+        negated: bool,
+    ) -> Result<CharSet> {
+        let property = unicode::regex_module_property(query, posix);
+        if self.flags.ignore_case
+            && let Property::Chars(members) = &property
+        {
+            let members = unicode::in_any_case(query).unwrap_or_else(|| members.clone());
+            let exact = Flags { ignore_case: false, ..self.flags };
+            self.lone_property = Some(exact.property(members, negated));
+        }
+        self.property_chars(start, property, negated)
     }
 
     /// Reads what follows the `(?` of `(?R)`, `(?1)`, `(?-1)` or `(?&name)`, if it is one.
@@ -129,10 +153,11 @@ impl Parser<'_> {
     /// Reads what follows the `{` at `start`, if it asks for fuzzy matching.
     pub(super) fn fuzzy_constraints(&mut self, start: usize) -> Result<bool> {
         loop {
-            if fuzzy_limit(&mut self.cursor).is_none() {
-                return Ok(false);
-            } else if !self.cursor.eat(',') {
-                break;
+            match fuzzy_limit(&mut self.cursor) {
+                None => return Ok(false),
+                Some(false) => return self.cursor.fail(start, "a number must follow {}"),
+                Some(true) if self.cursor.eat(',') => {}
+                Some(true) => break,
             }
         }
         if self.cursor.eat(':') {

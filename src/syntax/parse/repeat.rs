@@ -1,10 +1,12 @@
 //! Quantifiers, and what else can follow an item.
 
-use super::{Parser, Result};
+use super::{Parser, Result, unmodelled};
 use crate::syntax::{Dialect, Greed, GroupKind, Kind, Node, Repeat};
 
 /// V8 reads every count from here up as no limit.
 const JS_UNLIMITED: u32 = i32::MAX as u32;
+
+const FUZZY: &str = "fuzzy matching";
 
 enum Postfix {
     Counts(u32, Option<u32>),
@@ -30,6 +32,11 @@ impl Parser<'_> {
             self.cursor.position = start;
             return Ok(false);
         };
+        // Whether the module allows this turns on limits that we do not work out.
+        if matches!(postfix, Postfix::Fuzzy) && (just_repeated || items.is_empty()) {
+            items.push(self.node(start, unmodelled(FUZZY)));
+            return Ok(true);
+        }
         if just_repeated {
             return self.cursor.fail(start, "{} follows another quantifier");
         }
@@ -40,7 +47,7 @@ impl Parser<'_> {
         let kind = match postfix {
             Postfix::Counts(min, max) => self.repeat(start, body, min, max)?,
             Postfix::Exponent(index) => Kind::Exponent(index, Box::new(body)),
-            Postfix::Fuzzy => Kind::Unmodelled("fuzzy matching", vec![body]),
+            Postfix::Fuzzy => Kind::Unmodelled(FUZZY, vec![body]),
         };
         items.push(Node { kind, span: body_span.cover(self.cursor.span_from(start)) });
         Ok(true)
@@ -89,7 +96,8 @@ impl Parser<'_> {
         if min.max(max.unwrap_or(0)) > self.grammar.max_count {
             return self.cursor.fail(start, "the count in {} is too large");
         }
-        if max.is_some_and(|max| max < min) {
+        let out_of_order = max.is_some_and(|max| max < min);
+        if out_of_order && self.dialect != Dialect::Fancy {
             return self.cursor.fail(start, "the counts in {} are out of order");
         }
         let max = max.filter(|&max| self.dialect != Dialect::Js || max < JS_UNLIMITED);
@@ -101,6 +109,9 @@ impl Parser<'_> {
             && self.cursor.eat('+');
         if !marked_lazy && !possessive {
             self.cursor.position = end;
+        }
+        if out_of_order {
+            return Ok(Kind::Unmodelled("counts that are out of order", vec![body]));
         }
         let greed = match (marked_lazy != self.flags.swap_greed, possessive) {
             (true, _) => Greed::Lazy,

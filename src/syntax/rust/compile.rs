@@ -64,6 +64,11 @@ impl CrateRegex {
 }
 
 impl Refusal {
+    /// Whether the code that builds `pattern` changes the limit that it was refused for.
+    pub fn is_lifted_in(&self, pattern: &Pattern) -> bool {
+        self.cause == Cause::Limit && pattern.has_flag('z')
+    }
+
     fn new(cause: Cause, message: impl ToString) -> Self {
         Refusal { message: message.to_string(), position: None, cause }
     }

@@ -99,7 +99,7 @@ fn compile_cost(node: &Node) -> usize {
 fn ask_crate(pattern: &Pattern, source: &Source, parsed: Parsed) -> Parsed {
     let whole = Span::new(0, pattern.text.len());
     let refusal = CrateRegex::compile(pattern).err();
-    let refusal = refusal.filter(|refusal| refusal.cause != Cause::Limit || !pattern.has_flag('z'));
+    let refusal = refusal.filter(|refusal| !refusal.is_lifted_in(pattern));
     match (refusal, &parsed.error) {
         (None, None) => parsed,
         (None, Some(_)) => {

@@ -250,7 +250,12 @@ impl<'a> Translator<'a> {
             ClassSetItem::Ascii(class) => {
                 let written = &self.source.text[class.span.start.offset..class.span.end.offset];
                 let members = meaning::ascii_class(written.trim_matches(['[', ':', '^', ']']));
-                self.flags.property(members.unwrap_or_default(), class.negated)
+                let members = members.unwrap_or_default();
+                if self.lite {
+                    self.flags.fold(self.flags.negate_if(class.negated, members))
+                } else {
+                    self.flags.property(members, class.negated)
+                }
             }
             ClassSetItem::Unicode(class) => self.unicode_class(class)?,
             ClassSetItem::Perl(class) => self.computed(self.perl_class(class), &class.span)?,
