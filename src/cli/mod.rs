@@ -9,6 +9,7 @@ mod output;
 mod progress;
 mod rule;
 mod scan;
+mod verify;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -47,6 +48,8 @@ enum Command {
     Explain(explain::Args),
     /// Run a built-in matcher on files, standard input or a text
     Match(matching::Args),
+    /// Test the patterns found on every engine, and replay their attacks on the real ones
+    Verify(verify::Args),
     /// List the rules, or print one's page
     Rule(rule::Args),
     /// Run the language server on standard input and output
@@ -63,6 +66,7 @@ impl Command {
             Command::List(args) => list::run(args),
             Command::Explain(args) => explain::run(args),
             Command::Match(args) => matching::run(args),
+            Command::Verify(args) => verify::run(args),
             Command::Rule(args) => rule::run(args),
             Command::Lsp(args) => lsp::run(args),
             Command::Completions { shell } => {

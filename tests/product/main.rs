@@ -7,3 +7,4 @@ mod fix_flags;
 mod formats;
 mod lsp;
 mod support;
+mod verify;
