@@ -6,6 +6,9 @@ mod analysis;
 mod automaton;
 mod cli;
 mod extract;
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod growth;
 mod lint;
 mod lsp;

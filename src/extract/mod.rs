@@ -3,6 +3,8 @@
 mod draft;
 mod edit;
 mod folded;
+#[cfg(any(fuzzing, test))]
+pub mod fuzzing;
 mod javascript;
 mod limits;
 mod literal;

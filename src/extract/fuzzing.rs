@@ -1,0 +1,35 @@
+//! The fuzz target of the literal decoders.
+
+use super::literal::decode;
+use super::quoting::{Form, Quoting};
+use crate::syntax::{Char, MAX_CHAR};
+
+/// The first byte chooses the kind of literal, and the rest is its inside. Whatever is decoded and
+/// can be written back must decode to the same again.
+pub fn literals(data: &[u8]) {
+    let Some((&kind, inside)) = data.split_first() else { return };
+    let bit = |index: u8| kind >> index & 1 == 1;
+    let (form, quote) = match kind % 4 {
+        0 => (Form::JavaScript, if bit(2) { b'`' } else { b'"' }),
+        1 => (Form::Rust { hashes: bit(2) }, b'"'),
+        _ => (Form::Python { triple: bit(2), bytes: bit(0) }, b'\''),
+    };
+    let quoting = Quoting { braces: bit(4).into(), ..Quoting::new(form, quote, bit(3)) };
+    let read = |source: &str| -> Vec<Char> {
+        let mut glyphs = Vec::new();
+        decode(source, 0..source.len(), quoting, &mut glyphs);
+        let mut end = 0;
+        for glyph in &glyphs {
+            let range = glyph.range();
+            assert!(
+                glyph.c <= MAX_CHAR && end <= range.start && source.get(range.clone()).is_some()
+            );
+            end = range.end;
+        }
+        glyphs.iter().map(|glyph| glyph.c).collect()
+    };
+    let text = read(&String::from_utf8_lossy(inside));
+    if let Some(written) = quoting.write(&text, "\n") {
+        assert_eq!(read(&written), text, "{written:?}");
+    }
+}
