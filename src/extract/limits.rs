@@ -4,6 +4,8 @@ use std::fmt;
 
 /// How deep an expression, with the constants that it names, is followed.
 pub const MAX_DEPTH: usize = 100;
+/// How deep JavaScript's brackets nest within one block of statements.
+pub const MAX_NESTING: usize = 250;
 /// The longest folded string, in characters.
 pub const MAX_FOLDED_CHARS: usize = 500_000;
 /// The characters that one file may copy out of its long constants, over all its patterns.
@@ -20,6 +22,7 @@ pub enum Limit {
     Length,
     Copies,
     Followed,
+    Nesting,
     Parsing,
 }
 
@@ -34,6 +37,7 @@ impl fmt::Display for Limit {
                 write!(f, "the file's constants fold to over {MAX_COPIED_CHARS} characters in all")
             }
             Limit::Followed => write!(f, "the pattern has over {MAX_FOLLOWED} possible values"),
+            Limit::Nesting => write!(f, "brackets nest over {MAX_NESTING} deep"),
             Limit::Parsing => f.write_str("the code is too deeply nested or too broken to parse"),
         }
     }

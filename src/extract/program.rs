@@ -187,17 +187,19 @@ pub trait Program<'a> {
     /// Each string that the argument of a call may be, where it is written.
     fn operands(&self, argument: Node<'a>) -> Vec<Result<Operand, (SourceRange, Limit)>> {
         let (mut operands, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut pending = vec![(argument, Vec::new())];
-        while let Some((node, passed)) = pending.pop() {
+        let mut pending = vec![(argument, Vec::new(), 0)];
+        while let Some((node, passed, depth)) = pending.pop() {
             if !seen.insert(node.id) {
                 continue;
             }
-            if seen.len() > MAX_FOLLOWED || passed.len() > MAX_DEPTH {
-                let limit = if passed.len() > MAX_DEPTH { Limit::Depth } else { Limit::Followed };
+            if seen.len() > MAX_FOLLOWED || depth > MAX_DEPTH {
+                let limit = if depth > MAX_DEPTH { Limit::Depth } else { Limit::Followed };
                 return vec![Err((argument.range(), limit))];
             }
             if let Some(values) = self.values(node) {
-                let further = |(value, more): (_, Vec<Hop>)| (value, [&passed[..], &more].concat());
+                let further = |(value, more): (_, Vec<Hop>)| {
+                    (value, [&passed[..], &more].concat(), depth + 1)
+                };
                 pending.extend(values.into_iter().rev().map(further));
                 continue;
             }

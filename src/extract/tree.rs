@@ -103,8 +103,8 @@ pub struct Tree<'s> {
     grammar: &'static Grammar,
     parser: OnceCell<RefCell<Parser>>,
     entries: RefCell<Vec<Entry>>,
-    /// The excerpts that were given up on.
-    unparsed: RefCell<Vec<SourceRange>>,
+    /// What was given up on.
+    unparsed: RefCell<Vec<(SourceRange, Limit)>>,
 }
 
 /// A named node, or a token that fills a field. Comments are named nodes, but nobody's children.
@@ -131,7 +131,7 @@ impl<'s> Tree<'s> {
     pub fn parse<'a>(&'a self, excerpt: &Excerpt, stand_in: Option<Node<'a>>) -> Option<Node<'a>> {
         let (first, last) = (excerpt.stretches.first()?, excerpt.stretches.last()?);
         let Some(parsed) = self.run_parser(&excerpt.text) else {
-            self.unparsed.borrow_mut().push(first.1.start..last.1.end);
+            self.skip(first.1.start..last.1.end, Limit::Parsing);
             return None;
         };
         let root = parsed.root_node();
@@ -140,9 +140,13 @@ impl<'s> Tree<'s> {
         Some(Node { tree: self, id })
     }
 
+    pub fn skip(&self, range: SourceRange, limit: Limit) {
+        self.unparsed.borrow_mut().push((range, limit));
+    }
+
     /// What could not be parsed, and why.
-    pub fn skipped(&self) -> impl Iterator<Item = (SourceRange, Limit)> {
-        self.unparsed.take().into_iter().map(|range| (range, Limit::Parsing))
+    pub fn skipped(&self) -> Vec<(SourceRange, Limit)> {
+        self.unparsed.take()
     }
 
     /// How many places in the whole source the grammar refuses.
@@ -165,7 +169,7 @@ impl<'s> Tree<'s> {
             false => parser.set_language(self.grammar.language()).ok()?,
         }
         // tree-sitter reports once every hundred steps. Real code takes under two steps a byte.
-        let mut reports_left = 100 + text.len() / 10;
+        let mut reports_left = 2_000 + text.len() / 10;
         let mut spend = |_: &tree_sitter::ParseState| {
             reports_left = reports_left.saturating_sub(1);
             if reports_left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

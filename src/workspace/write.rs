@@ -53,3 +53,44 @@ fn keep_owner(copy: &fs::File, original: &fs::Metadata) {
 
 #[cfg(not(unix))]
 fn keep_owner(_copy: &fs::File, _original: &fs::Metadata) {}
+
+#[cfg(test)]
+mod tests {
+    use super::super::decode::decode;
+    use super::*;
+
+    /// Writes `text` over the `a` of `f(/a/)`, as read from `path`, once `meanwhile` has run.
+    fn fix(path: &Path, text: &str, meanwhile: impl FnOnce()) -> Result<(), String> {
+        let read = decode(fs::read(path).unwrap(), Language::JavaScript).unwrap();
+        meanwhile();
+        let edit = SourceEdit { range: 3..4, text: text.into() };
+        write_edits(path, &read, Language::JavaScript, &[edit]).map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn a_refusal_leaves_the_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.js");
+        fs::write(&path, "f(/a/)").unwrap();
+        assert_eq!(fix(&path, "/(", || ()), Err("the fixed file would no longer parse".into()));
+        let save = || fs::write(&path, "f(/z/)").unwrap();
+        assert_eq!(fix(&path, "b", save), Err("the file changed since it was read".into()));
+        assert_eq!(fs::read_to_string(&path).unwrap(), "f(/z/)");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn permissions_and_links_are_kept() {
+        use std::os::unix::fs::{PermissionsExt, symlink};
+        let folder = tempfile::tempdir().unwrap();
+        let (path, link) = (folder.path().join("a.js"), folder.path().join("link.js"));
+        fs::write(&path, "\u{FEFF}f(/a/)\r\n").unwrap();
+        fs::set_permissions(&path, fs::Permissions::from_mode(0o751)).unwrap();
+        symlink(&path, &link).unwrap();
+        assert_eq!(fix(&link, "b", || ()), Ok(()));
+        assert!(link.is_symlink());
+        assert_eq!(fs::read_to_string(&path).unwrap(), "\u{FEFF}f(/b/)\r\n");
+        assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o751);
+    }
+}

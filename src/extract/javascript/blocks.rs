@@ -3,6 +3,7 @@
 use std::cell::{Cell, OnceCell};
 
 use super::outline::Outline;
+use crate::extract::limits::Limit;
 use crate::extract::tree::{Excerpt, Node, Tree};
 
 pub struct Blocks<'a> {
@@ -49,6 +50,10 @@ impl<'a> Blocks<'a> {
 
     fn parse(&self, index: usize, outer: Node<'a>) -> Option<Node<'a>> {
         let range = &self.outline.blocks[index].range;
+        if self.outline.blocks[index].too_deep {
+            self.tree.skip(range.clone(), Limit::Nesting);
+            return None;
+        }
         let stand_in = outer.at(range.start);
         let lead = match stand_in.kind() {
             "statement_block" => "if(x)",
@@ -75,6 +80,7 @@ impl<'a> Blocks<'a> {
         let mut from = range.start;
         while inner < after {
             self.copy_code(&mut excerpt, from, blocks[inner].range.start + 1);
+            excerpt.fill(if blocks[inner].too_deep { "x" } else { "" });
             from = blocks[inner].range.end - 1;
             inner = blocks[inner].after;
         }

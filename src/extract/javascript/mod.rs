@@ -143,15 +143,14 @@ impl<'a> File<'a> {
 
     fn literal(&self, range: SourceRange, drafts: &mut Drafts<'_>) {
         let (text, flags) = fold::regex_literal(self.source, range.clone());
+        // The grammar reads a comment that is never closed as a regex.
+        if text.glyphs.first().is_none_or(|first| first.is('*')) {
+            return;
+        }
         let mut usage = Usage { flags: flags.to_owned(), ..Usage::new(Dialect::Js) };
         // In broken code the parser may have lost a literal that the outline saw.
         match self.blocks.node_at(range.start).filter(|it| it.kind() == "regex") {
-            Some(regex)
-                if !self.source[range.start + 1..range.end].contains('/')
-                    || regex.range() != range =>
-            {
-                return;
-            }
+            Some(regex) if regex.range() != range => return,
             Some(regex) => self.follow_regex(regex, &mut usage),
             None => {}
         }

@@ -354,7 +354,10 @@ pub fn assigned(target: Node<'_>) -> Option<Assigned<'_>> {
         ("assignment_pattern" | "object_assignment_pattern", "left") => {
             Assigned::Default(parent.field("right")?)
         }
-        ("required_parameter", "pattern") => Assigned::Default(parent.field("value")?),
+        ("required_parameter", "pattern") => match parent.field("value") {
+            Some(value) => Assigned::Default(value),
+            None => assigned(parent)?,
+        },
         ("for_in_statement", "left") if each_of(parent) => {
             Assigned::Element(parent.field("right")?, None)
         }

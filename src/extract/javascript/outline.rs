@@ -4,6 +4,7 @@
 use memchr::{memchr2, memmem};
 
 use crate::extract::SourceRange;
+use crate::extract::limits::MAX_NESTING;
 use crate::extract::words::is_word_byte;
 
 /// A shorter block costs less to parse along with what is around it.
@@ -19,9 +20,12 @@ pub struct Outline {
     pub blocks: Vec<Block>,
 }
 
-/// Statements in braces.
+/// Statements in braces, or brackets that are too deep to parse.
 pub struct Block {
     pub range: SourceRange,
+    pub too_deep: bool,
+    /// How many brackets are open around it.
+    nesting: usize,
     pub parent: Option<usize>,
     /// The first block that is not inside this one.
     pub after: usize,
@@ -48,9 +52,7 @@ enum Open {
         control: bool,
     },
     Bracket,
-    Brace {
-        block: bool,
-    },
+    Brace,
     Substitution,
     /// Inside `<a …>`, and between it and `</a>`.
     Tag,
@@ -250,6 +252,10 @@ impl Scanner<'_> {
     }
 
     fn enter(&mut self, open: Open) {
+        let outer = self.block.map_or(0, |block| self.outline.blocks[block].nesting);
+        if self.open.len() - outer > MAX_NESTING && !matches!(open, Open::Tag | Open::Element) {
+            self.begin_block(true);
+        }
         self.open.push(open);
         self.advance(1, Last::Operator);
     }
@@ -258,13 +264,31 @@ impl Scanner<'_> {
         let after_type = self.return_type == Some(self.open.len())
             && (self.last == Last::Operand
                 || self.bytes[..self.at].trim_ascii_end().ends_with(b">"));
-        let block = after_type || matches!(self.last, Last::Lead | Last::Parenthesis);
-        if block {
-            let parent = self.block.replace(self.outline.blocks.len());
-            self.outline.blocks.push(Block { range: self.at..self.at, parent, after: 0 });
+        if after_type || matches!(self.last, Last::Lead | Last::Parenthesis) {
+            self.begin_block(false);
             self.return_type = None;
         }
-        self.enter(Open::Brace { block });
+        self.enter(Open::Brace);
+    }
+
+    fn begin_block(&mut self, too_deep: bool) {
+        let (range, nesting) = (self.at..self.at, self.open.len());
+        let parent = self.block.replace(self.outline.blocks.len());
+        self.outline.blocks.push(Block { range, too_deep, nesting, parent, after: 0 });
+    }
+
+    /// Ends the block, if any, whose last bracket is here.
+    fn end_block(&mut self) {
+        let (blocks, nesting) = (&mut self.outline.blocks, self.open.len());
+        let Some(index) = self.block.filter(|&index| blocks[index].nesting == nesting) else {
+            return;
+        };
+        let after = blocks.len();
+        let block = &mut blocks[index];
+        (block.range.end, block.after, self.block) = (self.at + 1, after, block.parent);
+        if block.range.len() < SMALLEST_BLOCK {
+            blocks.truncate(index);
+        }
     }
 
     fn close(&mut self, closer: u8) -> Option<()> {
@@ -273,18 +297,10 @@ impl Scanner<'_> {
             (Open::Parenthesis { .. }, b')') => Last::Parenthesis,
             (Open::Bracket, b']') => Last::Operand,
             (Open::Substitution, b'}') => return self.template(),
-            (Open::Brace { block: false }, b'}') => Last::Unclear,
-            (Open::Brace { block: true }, b'}') => {
-                let (index, after) = (self.block?, self.outline.blocks.len());
-                let block = &mut self.outline.blocks[index];
-                (block.range.end, block.after, self.block) = (self.at + 1, after, block.parent);
-                if block.range.len() < SMALLEST_BLOCK {
-                    self.outline.blocks.truncate(index);
-                }
-                Last::Unclear
-            }
+            (Open::Brace, b'}') => Last::Unclear,
             _ => return None,
         };
+        self.end_block();
         self.return_type = self.return_type.filter(|&nesting| nesting <= self.open.len());
         self.advance(1, last);
         Some(())
@@ -298,7 +314,7 @@ impl Scanner<'_> {
                 self.open.pop();
                 self.enter(Open::Element);
             }
-            (b'{', _) => self.enter(Open::Brace { block: false }),
+            (b'{', _) => self.enter(Open::Brace),
             (quote @ (b'"' | b'\''), _) => {
                 self.prose_until(self.at + 2 + memchr::memchr(quote, &self.bytes[self.at + 1..])?);
             }
@@ -314,7 +330,7 @@ impl Scanner<'_> {
         match (self.peek(0), self.peek(1)) {
             (b'<', b'/') => self.leave_element(1 + memchr::memchr(b'>', &self.bytes[self.at..])?),
             (b'<', _) => self.enter(Open::Tag),
-            (b'{', _) => self.enter(Open::Brace { block: false }),
+            (b'{', _) => self.enter(Open::Brace),
             _ => return None,
         }
         Some(())

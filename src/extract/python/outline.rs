@@ -136,7 +136,7 @@ pub fn scan(source: &str) -> Outline {
 
         let lines = &mut scanner.outline.lines;
         while let Some(closed) = headers.pop_if(|header| lines[*header].indent >= indent) {
-            lines[closed].block_end = start;
+            lines[closed].block_end = lines[lines.len() - 1].range.end;
         }
         let parent = headers.last().copied();
         let scope = parent.and_then(|parent| match lines[parent].kind {

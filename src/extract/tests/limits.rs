@@ -62,6 +62,10 @@ fn deep_brackets_are_skipped_by_name() {
         for (open, close) in [("[", "]"), ("{", "}")] {
             assert!(writer.extract(&writer.2("A", &nested(open, close))).sites.is_empty());
         }
+        let buried =
+            nested("[", "]").replace("\"a\"", writer.3("\"a\"").trim_end_matches([';', '\n']));
+        let found = writer.extract(&writer.2("A", &buried));
+        assert_eq!(found.sites.len() + found.skipped.len(), 1, "{:?}", writer.0);
     }
 }
 
@@ -131,7 +135,7 @@ fn every_prefix_and_mutation_of_a_file_is_read_without_a_panic() {
         ),
         (
             Language::Python,
-            "import re\nclass A(B):\n  é = rf'''{{a{x!r:>{w}}\\''' + '%(a)s\\N{DASH}' % {'a': 1}\n  def f(self, *a):\n    if re.sub(self.é.format(1), '\\1', s, re.I): pass # é\n",
+            "import re\nclass A(B):\n  é = rf'''{{a{x!r:>{w}}\\d''' + '%(a)s\\N{DASH}' % {'a': 1}\n  def f(self, *a):\n    if re.sub(self.é.format(1), '\\1', s, re.I): pass # é\n",
         ),
         (
             Language::Rust,

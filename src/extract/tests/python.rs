@@ -55,7 +55,7 @@ fn every_kind_of_statement_is_read() {
             "a match ;; b all",
         ),
         ("x = 1 + \\\n  re.match('a', s)", "a match"),
-        ("x = f'{d['k']:'>{w}}'; re.match('a', s)", "a match"),
+        ("x = f'{d['k']:\">{w}}'; re.match('a', s)", "a match"),
     ]);
 }
 

@@ -265,7 +265,7 @@ fn marked_encoding(bytes: &[u8]) -> (&'static [u8], Option<Encoding>) {
     }
     let zeros = |from: usize| head.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
-    let wide = even.max(odd) * 4 > head.len() && even.min(odd) * 16 < even.max(odd);
+    let wide = even.max(odd) * 4 > head.len() && even.min(odd) * 4 < even.max(odd);
     (b"", wide.then_some(Encoding::Wide { width: 2, big_endian: even > odd }))
 }
 
@@ -328,3 +328,6 @@ fn python_codec(name: &str) -> Option<Encoding> {
     let encoding = known(label).or_else(|| known(&label.replace('-', "")))?;
     encoding.is_ascii_compatible().then_some(Encoding::Legacy(encoding))
 }
+
+#[cfg(test)]
+mod tests;
