@@ -8,7 +8,13 @@ use super::{Context, Finding, Rule};
 /// Characters that are often listed beside a hyphen.
 const BESIDE_HYPHEN: &[u8] = b" +*/.,_:;=()";
 
+/// A class with more items is a generated table.
+const MAX_ITEMS: usize = 200;
+
 pub fn check(context: Context<'_>, items: &[ClassItem]) -> Option<Finding> {
+    if items.len() > MAX_ITEMS {
+        return None;
+    }
     items.iter().find_map(|item| {
         let ClassItemKind::Range(first, last) = item.kind else { return None };
         if kind(first) == kind(last) && kind(first) != Block::Punctuation {
@@ -123,16 +129,16 @@ fn across_blocks(
 fn stray_hyphen(context: Context<'_>, span: Span, first: Char, last: Char) -> Finding {
     let extra = (first + 1..last).filter(|&c| ascii(c) != b'-');
     let mut effects = Vec::new();
-    if extra.clone().next().is_some() {
-        effects.push(format!("also matches {}", describe(extra)));
-    }
     if !(first..=last).contains(&('-' as Char)) {
         effects.push("does not match `-`".to_owned());
+    }
+    if extra.clone().next().is_some() {
+        effects.push(format!("also matches {}", describe(extra)));
     }
     let quoted = context.quote(span);
     let message = match effects.is_empty() {
         true => format!("{quoted} is a range, not a list of characters"),
-        false => format!("{quoted} is a range, so it {}", effects.join(" and ")),
+        false => format!("{quoted} is a range, so it {}", effects.join(", and ")),
     };
     let hyphen = span.start + if starts_with(context.written(span), "\\") { 2 } else { 1 };
     context
@@ -141,7 +147,7 @@ fn stray_hyphen(context: Context<'_>, span: Span, first: Char, last: Char) -> Fi
         .suggesting(context.suggest(vec![insert(hyphen, "\\")]))
 }
 
-/// "digits and `,./`".
+/// "digits and these signs: , . /"
 fn describe(chars: impl Iterator<Item = Char> + Clone) -> String {
     let named =
         [(Block::Digit, "digits"), (Block::Upper, "capitals"), (Block::Lower, "small letters")];
@@ -149,8 +155,13 @@ fn describe(chars: impl Iterator<Item = Char> + Clone) -> String {
     let mut parts: Vec<String> = present.map(|(_, name)| name.to_owned()).collect();
     let symbols = chars.filter(|&c| kind(c) == Block::Punctuation);
     let symbols: Vec<String> = symbols.map(|c| char::from(ascii(c)).to_string()).collect();
-    if !symbols.is_empty() {
-        parts.push(symbols.join(" "));
+    match &symbols[..] {
+        [] => {}
+        [only] => parts.push(format!("`{only}`")),
+        _ => parts.push(format!("these signs: {}", symbols.join(" "))),
     }
-    parts.join(" and ")
+    match parts.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => parts.concat(),
+    }
 }

@@ -6,6 +6,9 @@ use crate::syntax::{Dialect, Edit, Kind, Regex, Span};
 use super::context::{ascii, replace, starts_with};
 use super::{Context, Finding, Rule};
 
+/// Longer names are not compared for misspellings.
+const MAX_MISSPELT: usize = 64;
+
 /// The findings, and whether one of them is why the engine refuses the pattern.
 pub fn check(context: Context<'_>) -> (Vec<Finding>, bool) {
     let Some(regex) = &context.analysis.parsed.tree else { return Default::default() };
@@ -165,7 +168,8 @@ pub fn nearest_group(regex: &Regex, name: &str) -> Option<String> {
         return (regex.groups.len() == 1).then(|| "1".to_owned());
     }
     let names = regex.groups.iter().filter_map(|group| group.name.as_deref());
-    let distances = names.map(|known| (strsim::osa_distance(known, name), known));
+    let short = names.filter(|known| known.len().max(name.len()) <= MAX_MISSPELT);
+    let distances = short.map(|known| (strsim::osa_distance(known, name), known));
     let (distance, nearest) = distances.min()?;
     (distance <= name.len().div_ceil(3)).then(|| nearest.to_owned())
 }

@@ -1,6 +1,7 @@
 //! References that no engine with a low bound can run.
 
-use crate::syntax::{Kind, Regex};
+use crate::shape::Fit;
+use crate::syntax::{Kind, Node, Regex};
 
 use super::{Context, Finding, Rule};
 
@@ -8,16 +9,33 @@ pub fn check(context: Context<'_>, regex: &Regex) -> Option<Finding> {
     if regex.groups.is_empty() || !context.site.holes.is_empty() {
         return None;
     }
-    let fails = |fit: &&crate::shape::Fit| fit.decided() == Some(false);
+    let fails = |fit: &&Fit| fit.decided() == Some(false);
     let separable = context.analysis.separable().filter(fails)?;
     let shaped = context.analysis.nogami_terauchi().filter(fails)?;
     let reference = regex.root.descendants().find(|n| matches!(n.kind, Kind::Reference(_)))?;
-    let message = "no engine is known to run these backreferences in linear or quadratic time";
+    let message = "these backreferences fit neither of the shapes that have a fast engine";
+    let help = if has_few_values(regex, reference) {
+        "help: the group has few values; an alternative for each needs no reference"
+    } else {
+        "help: bound the input, or capture with a plain pattern and compare the strings"
+    };
     let mut finding = context
         .finding(Rule::EntangledBackreference, reference.span, message, "this reference")
         .note(format!("not separable: {}", separable.reason()?))
         .note(format!("not of the Nogami–Terauchi shape: {}", shaped.reason()?))
-        .note("help: bound the input, or capture with a plain pattern and compare the strings");
+        .note(help);
     finding.engine = context.analysis.engine();
     Some(finding)
+}
+
+/// Whether the group is like `(["'])` or `(\*\*|__)`.
+fn has_few_values(regex: &Regex, reference: &Node) -> bool {
+    let Kind::Reference(reference) = &reference.kind else { return false };
+    let body = reference.groups.first().and_then(|&group| regex.group_body(group));
+    body.is_some_and(|body| {
+        body.descendants().all(|node| match &node.kind {
+            Kind::Set(set) => set.chars.len() <= 4,
+            kind => !matches!(kind, Kind::Repeat(_) | Kind::Reference(_)),
+        })
+    })
 }

@@ -8,9 +8,20 @@ use super::{Context, Finding, Rule};
 
 pub fn check(context: Context<'_>, node: &Node, ending: Ending) -> Option<Finding> {
     let Kind::Repeat(repeat) = &node.kind else { return None };
-    let varies = repeat.max != Some(repeat.min);
-    (ending != Ending::Open && repeat.greed == Greed::Lazy && varies)
-        .then(|| describe(context, node, repeat))
+    if repeat.greed != Greed::Lazy || repeat.max == Some(repeat.min) || !consumes(&repeat.body) {
+        return None;
+    }
+    let is_final = match ending {
+        Ending::Open => false,
+        // `(.*?)\s*` is how a piece of a larger pattern looks, so it must be seen to run alone.
+        Ending::Match { last } => last || context.site.uses.iter().any(|usage| usage.seen),
+        Ending::Atomic => true,
+    };
+    is_final.then(|| describe(context, node, repeat))
+}
+
+fn consumes(node: &Node) -> bool {
+    matches!(node.kind, Kind::Set(_) | Kind::Reference(_)) || node.children().any(consumes)
 }
 
 fn describe(context: Context<'_>, node: &Node, repeat: &Repeat) -> Finding {

@@ -13,14 +13,11 @@ const MAX_JUDGED: usize = 16;
 /// How many escapes one finding underlines.
 const MAX_LABELLED: usize = 4;
 
-/// Overstriking, as in manual pages, is the one common use of a real backspace.
-const BACKSPACE_IDIOMS: &[&str] =
-    &["\u{8}", ".\u{8}", "_\u{8}", "\u{8}+", "\u{8}.", "[^\u{8}]\u{8}"];
+/// Removing overstrikes, as in manual pages, is the one common use of a real backspace.
+const OVERSTRIKES: &[&str] = &[".\u{8}", "_\u{8}", "\u{8}+", "\u{8}.", "[^\u{8}]\u{8}"];
 
 pub fn check(context: Context<'_>) -> Option<Finding> {
-    if context.site.lost_escapes.is_empty()
-        || BACKSPACE_IDIOMS.contains(&&*context.text().to_string())
-    {
+    if context.site.lost_escapes.is_empty() || means_backspace(context) {
         return None;
     }
     let lost = those_that_matter(context);
@@ -42,6 +39,14 @@ pub fn check(context: Context<'_>) -> Option<Finding> {
         _ => "help: use a raw string, `r\"…\"`, or double the backslash",
     };
     Some(finding.note(help).suggesting(context.suggest(restored(lost.iter().copied()))))
+}
+
+fn means_backspace(context: Context<'_>) -> bool {
+    let mut replacements = context.site.uses.iter().filter_map(|usage| usage.replacement.as_ref());
+    match &*context.text().to_string() {
+        "\u{8}" => replacements.any(|r| r.text.is_empty() || r.text.to_string().ends_with("\\b")),
+        text => OVERSTRIKES.contains(&text),
+    }
 }
 
 /// The escapes without which the pattern means something else. `"[\.]"` and `"\/"` do not count.

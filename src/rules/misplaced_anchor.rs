@@ -1,9 +1,9 @@
 //! An anchor that binds to one alternative, although it reads as if it bound to all.
 
-use crate::syntax::{Assertion, Char, GroupKind, Kind, Mode, Node, Regex, Span};
+use crate::syntax::{Assertion, Char, GroupKind, Kind, Mode, Node, Regex, Span, Written};
 
 use super::context::insert;
-use super::{Context, Finding, Rule};
+use super::{Context, Finding, Rule, is_word_character};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Side {
@@ -36,7 +36,10 @@ pub fn check(context: Context<'_>, regex: &Regex) -> Option<Finding> {
         (Some(start), Some(end)) if alternatives.len() == 2 => {
             let (left, right) =
                 (Span::new(start.end, first.span.end), Span::new(last.span.start, end.start));
+            // `^<|>$` strips or highlights delimiters, so without a use only plain words count.
+            let is_plain = |span| context.written(span).iter().all(|&c| is_word_character(c));
             !edits_text
+                && (uses.iter().any(|usage| usage.seen) || (is_plain(left) && is_plain(right)))
                 && context.written(left) != context.written(right)
                 && alternatives.iter().all(matches_alphanumeric)
         }
@@ -86,7 +89,7 @@ fn anchor(alternative: &Node, side: Side) -> Option<Span> {
 fn has_letter(node: &Node) -> bool {
     match &node.kind {
         Kind::Set(set) => {
-            matches!(set.written, crate::syntax::Written::Literal(c) if super::is_word_character(c))
+            matches!(set.written, Written::Literal(c) if is_word_character(c))
         }
         _ => node.children().any(has_letter),
     }

@@ -13,9 +13,6 @@ pub type Word = SmallVec<[Char; 32]>;
 
 const MAX_WORD: usize = Positions::BITS as usize - 1;
 
-/// Nodes that one question may visit.
-const MAX_VISITS: usize = 4_000;
-
 /// Which of a pattern's words to take.
 #[derive(Clone, Copy)]
 pub struct Choice {
@@ -73,12 +70,12 @@ pub struct Probe<'a> {
     word: &'a [Char],
     /// False to let every assertion and lookaround pass.
     strict: bool,
-    visits_left: usize,
+    visits_left: &'a mut usize,
 }
 
 impl<'a> Probe<'a> {
-    pub fn new(word: &'a [Char], strict: bool) -> Self {
-        Probe { word, strict, visits_left: MAX_VISITS }
+    pub fn new(word: &'a [Char], strict: bool, visits_left: &'a mut usize) -> Self {
+        Probe { word, strict, visits_left }
     }
 
     pub fn everywhere(&self) -> Positions {
@@ -87,15 +84,10 @@ impl<'a> Probe<'a> {
 
     /// Where `node` can end. Past the budget, nowhere.
     pub fn ends(&mut self, node: &Node, starts: Positions) -> Positions {
-        self.visits_left = MAX_VISITS;
-        self.step(node, starts)
-    }
-
-    fn step(&mut self, node: &Node, starts: Positions) -> Positions {
-        if starts == 0 || self.visits_left == 0 {
+        if starts == 0 || *self.visits_left == 0 {
             return 0;
         }
-        self.visits_left -= 1;
+        *self.visits_left -= 1;
         let word = self.word;
         match &node.kind {
             Kind::Set(set) => {
@@ -103,17 +95,17 @@ impl<'a> Probe<'a> {
             }
             Kind::Concat(items) => items
                 .iter()
-                .try_fold(starts, |at, item| Some(self.step(item, at)).filter(|&ends| ends != 0))
+                .try_fold(starts, |at, item| Some(self.ends(item, at)).filter(|&ends| ends != 0))
                 .unwrap_or(0),
             Kind::Alternation(_) | Kind::Conditional(_) | Kind::Group(..) => {
-                node.children().fold(0, |ends, child| ends | self.step(child, starts))
+                node.children().fold(0, |ends, child| ends | self.ends(child, starts))
             }
             Kind::Repeat(repeat) => {
                 let required = repeat.min.min(MAX_WORD as u32 + 1);
-                let mut fresh = (0..required).fold(starts, |at, _| self.step(&repeat.body, at));
+                let mut fresh = (0..required).fold(starts, |at, _| self.ends(&repeat.body, at));
                 let mut ends = fresh;
                 for _ in repeat.min..repeat.max.unwrap_or(u32::MAX) {
-                    fresh = self.step(&repeat.body, fresh) & !ends;
+                    fresh = self.ends(&repeat.body, fresh) & !ends;
                     if fresh == 0 {
                         break;
                     }
@@ -126,9 +118,9 @@ impl<'a> Probe<'a> {
             }
             Kind::Look(look, body) if self.strict => {
                 let holds = if look.behind {
-                    self.step(body, self.everywhere())
+                    self.ends(body, self.everywhere())
                 } else {
-                    keep(starts, |at| self.step(body, 1 << at) != 0)
+                    keep(starts, |at| self.ends(body, 1 << at) != 0)
                 };
                 starts & if look.negated { !holds } else { holds }
             }

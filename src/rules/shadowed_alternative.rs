@@ -14,9 +14,9 @@ use super::same::same;
 use super::tail::Ending;
 use super::{Context, Finding, Rule};
 
-/// Pairs of alternatives probed, and exact comparisons made, in one pattern.
-const MAX_PROBES: usize = 200_000;
-const MAX_COMPARISONS: usize = 64;
+/// Nodes probed, and exact comparisons made, in one pattern.
+const MAX_VISITS: usize = 1_000_000;
+const MAX_COMPARISONS: usize = 100;
 
 /// Up to this many alternatives are compared pair by pair, and tried as a union.
 const FEW: usize = 16;
@@ -37,35 +37,37 @@ pub struct Search<'a> {
     context: Context<'a>,
     regex: &'a Regex,
     shadows: Vec<Shadow<'a>>,
-    probes: usize,
+    visits_left: usize,
     comparisons: usize,
 }
 
 impl<'a> Search<'a> {
     pub fn new(context: Context<'a>, regex: &'a Regex) -> Self {
-        Search { context, regex, shadows: Vec::new(), probes: 0, comparisons: 0 }
+        Search { context, regex, shadows: Vec::new(), visits_left: MAX_VISITS, comparisons: 0 }
     }
 
     pub fn visit(&mut self, node: &'a Node, ending: Ending) {
         let Kind::Alternation(alternatives) = &node.kind else { return };
         let by_prefix = match ending {
             Ending::Open => false,
-            Ending::Match => self.extent_is_used() && !self.retries_empty_match(node),
+            Ending::Match { .. } => self.extent_is_used() && !self.retries_empty_match(node),
             Ending::Atomic => true,
         };
         // Plain words in a long list are looked up by hash; the rest are probed one by one.
         let mut words = FxHashMap::<u64, usize>::default();
         let mut others = SmallVec::<[usize; FEW]>::new();
         for (index, later) in alternatives.iter().enumerate() {
+            if self.visits_left == 0 || self.comparisons > MAX_COMPARISONS {
+                return;
+            }
             if self.context.touches_hole(later.span) {
                 continue;
             }
             let word = Choice::LEAST.word(later);
             let hashes = prefix_hashes(word.as_deref().unwrap_or_default());
-            if let Some(word) = word.as_ref().filter(|_| index > 0 && self.probes < MAX_PROBES) {
-                self.probes += others.len();
+            if let Some(word) = word.as_ref().filter(|_| index > 0) {
                 let wanted = if by_prefix { !0 } else { 1 << word.len() };
-                let mut probe = Probe::new(word, false);
+                let mut probe = Probe::new(word, false, &mut self.visits_left);
                 let listed = hashes.clone().take(if words.is_empty() { 0 } else { usize::MAX });
                 let listed = listed.filter_map(|hash| words.get(&hash));
                 let rivals: SmallVec<[usize; 4]> = (listed.chain(&others).copied())
@@ -102,6 +104,7 @@ impl<'a> Search<'a> {
             return;
         }
         let twin = rivals.iter().copied().find(|&rival| same(&alternatives[rival], later));
+        self.comparisons += usize::from(twin.is_some());
         let found = match twin {
             Some(_) => Some(shadow(twin, Cover::Word)),
             None => [Cover::Word, Cover::Prefix]
@@ -128,7 +131,8 @@ impl<'a> Search<'a> {
         let mut beaten_by = |team: &[&Node]| {
             let plausible = words.iter().flatten().all(|word| {
                 let wanted = if matches!(cover, Cover::Prefix) { !0 } else { 1 << word.len() };
-                team.iter().any(|node| Probe::new(word, false).ends(node, 1) & wanted != 0)
+                let mut probe = Probe::new(word, false, &mut self.visits_left);
+                team.iter().any(|node| probe.ends(node, 1) & wanted != 0)
             });
             self.comparisons += usize::from(plausible);
             plausible
@@ -167,8 +171,10 @@ impl<'a> Search<'a> {
             false => context.quote(span),
         };
         let loser = name(first.loser_span());
+        let written = context.written(first.loser_span());
+        let is_repeated = first.winner_span().is_some_and(|span| context.written(span) == written);
         let mut message = match (first.winner_span().map(name), first.cover) {
-            (Some(winner), _) if winner == loser => format!("{loser} is listed twice"),
+            _ if is_repeated => format!("{loser} is listed twice"),
             (Some(winner), Cover::Word) => {
                 format!("{loser} can never win: {winner} comes first and matches the same text")
             }

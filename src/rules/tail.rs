@@ -10,8 +10,8 @@ use super::Context;
 pub enum Ending {
     /// Something may fail later, and the engine comes back to it.
     Open,
-    /// It is final, and decides only where the match ends.
-    Match,
+    /// It is final, and decides only where the match ends. Unless it is `last`, optional parts follow.
+    Match { last: bool },
     /// It is final inside the pattern: in an atomic group, or a lookahead that captures.
     Atomic,
 }
@@ -28,7 +28,10 @@ pub fn walk<'a>(context: Context<'_>, regex: &'a Regex, visit: &mut dyn FnMut(&'
     };
     let ends = context.site.role == Role::Whole && !context.is_run_in(Mode::Fullmatch);
     let mut walker = Walker { context, dialect: regex.dialect, ordered, visit };
-    walker.descend(&regex.root, if ends && ordered { Ending::Match } else { Ending::Open });
+    walker.descend(
+        &regex.root,
+        if ends && ordered { Ending::Match { last: true } } else { Ending::Open },
+    );
 }
 
 struct Walker<'a, 'b> {
@@ -52,7 +55,14 @@ impl<'a> Walker<'a, '_> {
                     _ => items.iter().rposition(|item| self.can_fail(item)).unwrap_or(0),
                 };
                 for (index, item) in items.iter().enumerate() {
-                    self.descend(item, if index >= last_to_fail { ending } else { Ending::Open });
+                    let ending = match ending {
+                        _ if index < last_to_fail => Ending::Open,
+                        Ending::Match { .. } if index + 1 < items.len() => {
+                            Ending::Match { last: false }
+                        }
+                        ending => ending,
+                    };
+                    self.descend(item, ending);
                 }
                 return;
             }

@@ -10,6 +10,9 @@ use crate::syntax::{
 /// Walks over the tree in which what loops carry round must settle.
 const MAX_PASSES: usize = 16;
 
+/// Of the kinds that each take a walk over the tree to explain.
+const MAX_FAULTS: usize = 100;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BindingFault {
     pub kind: FaultKind,
@@ -109,7 +112,7 @@ fn duplicates(regex: &Regex) -> Vec<BindingFault> {
             Dialect::PythonRegex | Dialect::Fancy => true,
             Dialect::Python | Dialect::Rust | Dialect::Sre => false,
         };
-        if allowed {
+        if allowed || faults.len() == MAX_FAULTS {
             continue;
         }
         // In `sre`, a variable that is not yet bound binds itself: it is its own body.
@@ -221,7 +224,7 @@ impl<'a> Flow<'a> {
             };
             Some(fault(kind, node, reference))
         });
-        judged.collect()
+        judged.take(MAX_FAULTS).collect()
     }
 
     fn walk(&mut self, node: &Node, state: State, backwards: bool) -> State {

@@ -21,8 +21,8 @@ pub struct Question<'a> {
     pub holes: &'a [Span],
     pub at_start: bool,
     pub at_end: bool,
-    /// Assertions to leave out.
-    pub ignored: &'a [Span],
+    /// The assertions within this are left out.
+    pub ignored: Span,
 }
 
 /// `Some(false)` is a proof. What is not regular is read generously, so `Some(true)` is not.
@@ -158,7 +158,7 @@ impl<'a> Terms<'a> {
         Some(match &node.kind {
             _ if self.steps > MAX_STEPS => return None,
             Kind::Empty => EMPTY,
-            Kind::Assertion(_) | Kind::Look(..) if self.question.ignored.contains(&node.span) => {
+            Kind::Assertion(_) | Kind::Look(..) if self.question.ignored.contains(node.span) => {
                 if wide {
                     EMPTY
                 } else {

@@ -12,6 +12,9 @@ use derivatives::{Question, can_match};
 /// How people write a pattern that must never match.
 const IDIOMS: &[&str] = &[".^", "$.", "$.^", "a^", "$a", "$-", "(?!.*)", "(?!x)x", "\\A(?!x)x"];
 
+/// Nodes probed before the exact search takes over.
+const MAX_VISITS: usize = 20_000;
+
 /// How many assertions are tried as the cause.
 const MAX_SUSPECTS: usize = 12;
 
@@ -25,19 +28,18 @@ pub fn check(context: Context<'_>, regex: &Regex) -> Option<Finding> {
         holes: &context.site.holes,
         at_start: is_argument_of_match(context),
         at_end: uses.iter().all(|usage| usage.mode == Mode::Fullmatch),
-        ignored: &[],
+        ignored: Span::default(),
     };
     if matches_a_sample(question) || can_match(question)? || is_deliberate(context, regex) {
         return None;
     }
     let assertions: Vec<&Node> = regex.root.descendants().filter(|n| is_assertion(n)).collect();
-    let spans: Vec<Span> = assertions.iter().map(|node| node.span).collect();
     // An empty class is another way to say "never".
-    if can_match(Question { ignored: &spans, ..question }) == Some(false) {
+    if can_match(Question { ignored: regex.root.span, ..question }) == Some(false) {
         return None;
     }
     let is_cause =
-        |node: &&Node| can_match(Question { ignored: &[node.span], ..question }) == Some(true);
+        |node: &&Node| can_match(Question { ignored: node.span, ..question }) == Some(true);
     let causes: Vec<&Node> =
         assertions.iter().copied().take(MAX_SUSPECTS).filter(is_cause).collect();
     let fallback = assertions.iter().find(|node| node.span.start > 0).unwrap_or(&assertions[0]);
@@ -111,9 +113,10 @@ fn is_argument_of_match(context: Context<'_>) -> bool {
 fn matches_a_sample(question: Question<'_>) -> bool {
     let root = &question.regex.root;
     let choices = [(false, false), (false, true), (true, false), (true, true)];
+    let mut visits_left = MAX_VISITS;
     choices.into_iter().any(|(generous, lookarounds)| {
         Choice { generous, lookarounds }.word(root).is_some_and(|word| {
-            let mut probe = Probe::new(&word, true);
+            let mut probe = Probe::new(&word, true, &mut visits_left);
             let starts = if question.at_start { 1 } else { probe.everywhere() };
             let wanted = if question.at_end { 1 << word.len() } else { !0 };
             probe.ends(root, starts) & wanted != 0
