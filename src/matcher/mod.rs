@@ -16,6 +16,8 @@ mod runner;
 mod separable;
 mod subject;
 mod synchronized;
+#[cfg(test)]
+mod tests;
 
 pub use api::{Match, Matcher, MatcherBuilder};
 pub use engine::Engine;

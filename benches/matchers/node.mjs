@@ -1,0 +1,12 @@
+// Times one full match. The pattern is the argument and the text is standard input.
+import { readFileSync } from "node:fs";
+import process from "node:process";
+
+const pattern = new RegExp(`^(?:${process.argv[2]})$`);
+const text = readFileSync(0, "utf8");
+// V8 interprets a pattern on its first run and compiles it for the second.
+pattern.test("");
+pattern.test("");
+const start = process.hrtime.bigint();
+const matched = pattern.test(text);
+process.stdout.write(`${matched} ${Number(process.hrtime.bigint() - start) / 1e9}\n`);
