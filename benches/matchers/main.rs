@@ -105,7 +105,9 @@ fn main() -> Result<ExitCode> {
     let mut all_met = true;
     for family in &FAMILIES {
         let Family { engine, pattern, described, sizes, .. } = family;
-        println!("`{pattern}` on {described}\n\n| n | {engine} | CPython | Node |\n|--:|--:|--:|--:|");
+        println!(
+            "`{pattern}` on {described}\n\n| n | {engine} | CPython | Node |\n|--:|--:|--:|--:|"
+        );
         let mut rows = Vec::new();
         for &size in *sizes {
             let row = measure(family, size)?;

@@ -6,5 +6,6 @@ mod discovery;
 mod fix_flags;
 mod formats;
 mod lsp;
+mod matching;
 mod support;
 mod verify;

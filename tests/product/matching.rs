@@ -41,12 +41,18 @@ fn auto_takes_the_best_bound_that_can_answer() {
 fn files_are_searched_like_grep() {
     let stdout = |arguments: &[&str]| notes().run(&[&["match"], arguments].concat()).stdout;
     assert_eq!(stdout(&["two$", "a.txt", "b.txt"]), "a.txt:1:one two\nb.txt:1:two\n");
-    assert_eq!(stdout(&["-o", r"\b(\w+) \1\b", "a.txt", "b.txt"]), "a.txt:3:the the\nb.txt:2:to to\n");
+    assert_eq!(
+        stdout(&["-o", r"\b(\w+) \1\b", "a.txt", "b.txt"]),
+        "a.txt:3:the the\nb.txt:2:to to\n"
+    );
     assert_eq!(stdout(&["-v", "t", "a.txt"]), "a.txt:2:none\n");
     assert_eq!(stdout(&["-c", "one", "a.txt", "b.txt"]), "a.txt:2\nb.txt:0\n");
     assert_eq!(notes().run(&["match", "three", "a.txt"]).status, 1);
     let report = notes().run(&["match", "--format", "json", "^no", "a.txt"]).json();
-    assert_eq!(report["lines"], json!([{"path": "a.txt", "line": 2, "text": "none", "spans": [[0, 2]]}]));
+    assert_eq!(
+        report["lines"],
+        json!([{"path": "a.txt", "line": 2, "text": "none", "spans": [[0, 2]]}])
+    );
 }
 
 #[test]
@@ -58,9 +64,7 @@ fn every_match_in_a_line_is_coloured_whatever_the_engine() {
 #[test]
 fn a_listing_carries_no_escapes_and_any_encoding_is_read() {
     let utf16: Vec<u8> = "\u{feff}é\nxé".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let project = Project::new()
-        .with("raw", b"\xef\xbb\xbfx\x1b[2J\t\xff\0\n")
-        .with("wide", utf16);
+    let project = Project::new().with("raw", b"\xef\xbb\xbfx\x1b[2J\t\xff\0\n").with("wide", utf16);
     let run = project.run(&["match", "^x", "raw", "wide"]);
     assert_eq!(run.stdout, "raw:1:x\\x1b[2J\t\u{fffd}\\x00\nwide:2:xé\n");
 }
