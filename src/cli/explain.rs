@@ -5,11 +5,13 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use super::output::{self, Format};
-use crate::analysis::Analysis;
+use crate::extract::{Extraction, Site};
+use crate::lint::{self, Cache, Settings};
 use crate::report::facts::Subject;
-use crate::report::json;
 use crate::report::text::plain;
+use crate::report::{Record, human, json};
 use crate::syntax::{Dialect, Mode, Pattern};
+use crate::workspace::lines::Lines;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -37,15 +39,31 @@ pub fn run(args: Args) -> Result<ExitCode> {
         Dialect::Js if pattern.has_flag('g') => Mode::All,
         _ => Mode::Search,
     });
-    let analysis = Analysis::new(pattern);
+    let cache = Cache::default();
+    let analysis = cache.analysis(&pattern);
     let subject = Subject::new(&analysis, mode);
     let facts = subject.facts();
-    output::print(|out| match args.format {
-        Format::Json => json::write_versioned(&facts, out),
+    match args.format {
+        Format::Json => output::print(|out| json::write_versioned(&facts, out))?,
         Format::Human => {
-            let rows = subject.described();
-            rows.iter().try_for_each(|(name, value)| writeln!(out, "{name:<16} {}", plain(value)))
+            let row = |(name, value): &(&str, String)| format!("{name:<16} {}\n", plain(value));
+            let rows: String = subject.described().iter().map(row).collect();
+            let findings = findings(pattern, mode, &cache)?;
+            let gap = if findings.is_empty() { "" } else { "\n" };
+            output::print(|out| write!(out, "{rows}{gap}{findings}"))?;
         }
-    })?;
+    }
     Ok(ExitCode::from(u8::from(facts.valid == Some(false))))
+}
+
+/// What `check --select all` would show, with the pattern itself for a file.
+fn findings(pattern: Pattern, mode: Mode, cache: &Cache) -> Result<String> {
+    super::start_workers()?;
+    let (source, site) = Site::standalone(pattern, mode);
+    let extraction = Extraction { sites: vec![site], ..Extraction::default() };
+    let (settings, lines) = (Settings::everything(), Lines::new(&source));
+    let mut outcome = lint::lint_extracted(&source, extraction, &settings, cache);
+    outcome.add_fixes(settings.targets, cache);
+    let records = Record::all("pattern", &lines, &outcome);
+    Ok(human::render(&lines, &outcome, &records, output::colour()))
 }

@@ -8,7 +8,10 @@ use clap::ValueEnum;
 use clap::builder::styling::{AnsiColor, Style};
 
 use crate::report::text::plain;
-use crate::workspace::{Skipped, paths};
+use crate::workspace::{LOOKS_MINIFIED, Skipped, paths};
+
+/// A project can hold hundreds of minified files, which would bury the other warnings.
+const MINIFIED_NAMED: usize = 3;
 
 /// The formats of every command but `check`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -56,8 +59,17 @@ pub fn remark(line: &str) {
 }
 
 pub fn warn_of_skipped(skipped: &[Skipped]) {
-    for Skipped { path, line, reason } in skipped {
+    let is_minified = |skipped: &&Skipped| skipped.reason == LOOKS_MINIFIED;
+    let minified = skipped.iter().filter(is_minified);
+    let unnamed: Vec<_> = minified.skip(MINIFIED_NAMED).collect();
+    for Skipped { path, line, reason } in
+        skipped.iter().filter(|it| unnamed.binary_search(it).is_err())
+    {
         let line = line.map(|line| format!(":{line}")).unwrap_or_default();
         say("warning", &format!("skipped {path}{line}: {reason}"));
+    }
+    if !unnamed.is_empty() {
+        let count = unnamed.len();
+        say("warning", &format!("skipped {count} more as minified (--format json names them all)"));
     }
 }

@@ -32,7 +32,7 @@ impl Cache {
         let usage = Usage {
             modes: site.modes(),
             unseen: site.uses.iter().any(|usage| !usage.seen),
-            resumes: false,
+            resumes: site.uses.iter().any(|usage| usage.resumes),
         };
         let key = (site.pattern.clone(), usage, targets);
         let repair = || rewrite::repair(&self.analysis(&site.pattern), &key.1, targets);

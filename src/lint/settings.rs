@@ -31,7 +31,6 @@ impl Settings {
     }
 
     /// Every rule shown, at its default level.
-    #[cfg(test)]
     pub fn everything() -> Self {
         Settings::new(|rule| Treatment::Shown(rule.default_level()))
     }

@@ -36,7 +36,11 @@ pub fn at(document: Checked<'_>, position: Position, markdown: bool) -> Option<V
         fixes.iter().filter_map(|it| it.split_once(": ")).map(|(name, it)| (name, it.into())),
     );
 
+    let is_prose = |c: char| c.is_alphanumeric() || " \",:;()-".contains(c);
     let line = |(name, value): &(&str, String)| match markdown {
+        true if *name != "pattern" && value.chars().all(is_prose) => {
+            format!("- **{name}**: {value}")
+        }
         true => format!("- **{name}**: {}", code_span(value)),
         false => format!("{name}: {}", plain(value)),
     };

@@ -57,7 +57,7 @@ fn windows(line: &str, places: &[usize]) -> Vec<Range<usize>> {
         let start = line[..place].char_indices().nth_back(margin).map_or(0, |(at, _)| at);
         let end = line[place..].char_indices().nth(margin).map_or(line.len(), |(at, _)| place + at);
         match windows.last_mut() {
-            Some(last) if start <= last.end + 4 => last.end = end,
+            Some(last) if start <= last.end + MARGIN => last.end = end,
             _ => windows.push(start..end),
         }
     }

@@ -12,8 +12,9 @@ use crate::syntax::Dialect;
 /// if it has any.
 pub fn describe_fix(source: &str, site: &Site, fix: &Fix, edits: &[SourceEdit]) -> String {
     let shown = as_written(source, site, edits).unwrap_or_else(|| as_pattern(site, fix));
+    let is_in_code = site.range != (0..source.len());
     match (fix.safe, &fix.changes) {
-        (true, _) if edits.is_empty() => {
+        (true, _) if edits.is_empty() && is_in_code => {
             format!("fix: {shown}  (same matches and captures; to be made by hand)")
         }
         (true, _) => format!("fix: {shown}  (same matches and captures)"),

@@ -1,6 +1,8 @@
 //! Findings with their source, for people.
 
-use codespan_reporting::diagnostic::{Diagnostic, Label, Severity};
+use std::ops::Range;
+
+use codespan_reporting::diagnostic::{Diagnostic, Label, LabelStyle, Severity};
 use codespan_reporting::term::termcolor::Buffer;
 use codespan_reporting::term::{self, Config};
 
@@ -20,7 +22,7 @@ pub fn render(lines: &Lines<'_>, outcome: &Outcome, records: &[Record], colour: 
         let labels = labels(&shown.finding, lines.text);
         let ranges: Vec<_> = labels.iter().map(|label| label.range.clone()).collect();
         let name = plain(&record.path);
-        let excerpt = Excerpt::new(&name, lines, &ranges, lines.position(ranges[0].start));
+        let excerpt = Excerpt::new(&name, lines, &ranges, record.start);
         let labels = labels.into_iter().map(|it| Label { range: excerpt.moved(&it.range), ..it });
         let fix = record.fix.as_ref().map(|fix| fix.description.as_str());
         let diagnostic = Diagnostic::new(severity(record.level))
@@ -40,8 +42,12 @@ fn labels(finding: &Finding, source: &str) -> Vec<Label<()>> {
         .map(|label| Label::secondary((), label.range.clone()).with_message(plain(&label.message)))
         .collect();
     match labels.first_mut() {
-        Some(main) => main.style = codespan_reporting::diagnostic::LabelStyle::Primary,
+        Some(main) => main.style = LabelStyle::Primary,
         None => labels.push(Label::primary((), finding.range.clone())),
+    }
+    let Range { start, end } = finding.range;
+    if !labels.iter().any(|label| label.range.start <= end && start <= label.range.end) {
+        labels.push(Label::secondary((), start..end).with_message("in this pattern"));
     }
     for label in &mut labels {
         // A label that ends with its line would be drawn down to the next.

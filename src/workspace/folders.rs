@@ -178,3 +178,27 @@ impl Workspace {
 fn contents(path: &Path) -> std::io::Result<Option<Vec<u8>>> {
     path.is_file().then(|| fs::read(path)).transpose()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_oldest_python_is_the_flags_or_the_keys_or_the_projects() {
+        let project = tempfile::tempdir().unwrap();
+        let oldest = |python| {
+            let overrides = Overrides { python, ..Overrides::default() };
+            let mut workspace =
+                Workspace::new(Options { overrides, ..Options::default() }).unwrap();
+            let file = workspace.file(project.path().join("src/a.py"), Language::Python, true);
+            workspace.settings(&file.unwrap()).targets.python
+        };
+        let write = |name, text| fs::write(project.path().join(name), text).unwrap();
+        write("pyproject.toml", "[project]\nrequires-python = '>=3.8'");
+        write("rexamine.toml", "");
+        assert_eq!(oldest(None), (3, 8));
+        write("rexamine.toml", "target-python = 3.10");
+        assert_eq!(oldest(None), (3, 10));
+        assert_eq!(oldest(Some((3, 12))), (3, 12));
+    }
+}

@@ -19,5 +19,5 @@ pub use decode::{Decoded, decode, language_of_script};
 pub use discover::{Discovered, Skipped};
 pub use fixing::fix;
 pub use folders::{Options, Workspace};
-pub use source::{Opened, Origin, SourceFile, replace_file};
+pub use source::{LOOKS_MINIFIED, Opened, Origin, SourceFile, replace_file};
 pub use write::write_edits;

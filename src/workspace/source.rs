@@ -12,6 +12,7 @@ use crate::lint::{Outcome, Settings};
 
 /// The largest source file that is read, in bytes.
 const MAX_FILE_SIZE: u64 = 16 << 20;
+pub const LOOKS_MINIFIED: &str = "it looks minified (name it or pass --no-ignore to check it)";
 
 #[derive(Debug)]
 pub struct SourceFile {
@@ -72,7 +73,7 @@ impl SourceFile {
         check_size(bytes.len() as u64)?;
         let is_script = self.language == Language::JavaScript;
         if self.skip_if_minified && is_script && ignored::looks_minified(bytes) {
-            return Err("it looks minified (name it or pass --no-ignore to check it)".to_owned());
+            return Err(LOOKS_MINIFIED.to_owned());
         }
         Ok(())
     }

@@ -76,6 +76,18 @@ fn places_count_lines_and_code_points() {
 }
 
 #[test]
+fn a_shared_constant_has_its_mistakes_once_and_its_slowness_where_it_is_used() {
+    let source =
+        "const W = '[A-z]+';\nRegExp('^' + W + W + ';').test(s);\nRegExp('^' + W).test(s);";
+    let project = Project::new().with("a.js", source);
+    assert_eq!(
+        project.findings(&[]),
+        ["a.js:1 accidental-range", "a.js:2 polynomial-backtracking"]
+    );
+    assert!(project.run(&["check"]).stdout.contains("2 │ RegExp("));
+}
+
+#[test]
 fn a_lone_surrogate_reaches_the_json() {
     let project = Project::new().with("a.js", r#"new RegExp("^(?:\ud800+)+$").test(s)"#);
     for command in ["check", "list"] {
@@ -139,6 +151,7 @@ fn explain_tells_invalid_from_undecided() {
     };
     assert_eq!(explain("^(?:a|a)*b"), json!([0, true, "exponential", true]));
     assert_eq!(explain("-a+"), json!([0, true, "linear", false]));
+    assert!(rexamine(&["explain", "^(?:a+)+$"]).stdout.contains("= fix: /^a+$/"));
     assert_eq!(explain("(a"), json!([1, false, null, null]));
     let deep = format!("{}a{}", "(".repeat(10_000), ")".repeat(10_000));
     assert_eq!(explain(&deep), json!([0, null, "undecided", null]));
