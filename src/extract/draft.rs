@@ -179,7 +179,7 @@ pub const MARKER: &str = "rexamine:";
 
 /// A replacement string, if all of it is known.
 pub fn replacement(source: &str, text: Folded, range: SourceRange) -> Option<Replacement> {
-    (text.is_string() && !text.glyphs.iter().any(|glyph| glyph.is_hole())).then(|| Replacement {
+    text.is_whole_string().then(|| Replacement {
         text: text.glyphs.iter().map(|glyph| glyph.c).collect(),
         range,
         lost_escapes: lost_escapes(source, &text.glyphs),

@@ -134,6 +134,11 @@ impl Folded {
         self.is_string() && (self.glyphs.is_empty() || self.glyphs.iter().any(|it| !it.is_hole()))
     }
 
+    /// Whether it is a string with no holes.
+    pub fn is_whole_string(&self) -> bool {
+        self.is_string() && !self.glyphs.iter().any(|glyph| glyph.is_hole())
+    }
+
     /// The whole text, if there are no holes.
     pub fn known(&self) -> Option<String> {
         self.glyphs.iter().map(|glyph| glyph.char()).collect()

@@ -25,6 +25,8 @@ pub enum Assigned<'a> {
     Unknown,
 }
 
+/// The variables that a value passed through: each one's target, and the read of it.
+type Trail<'a> = Vec<(Node<'a>, Node<'a>)>;
 type Readers<'a> = FxHashMap<u32, Rc<[Node<'a>]>>;
 
 #[derive(Default)]
@@ -75,7 +77,7 @@ pub trait Program<'a> {
                 }
                 _ => return Ok(target.hole()),
             };
-            let shared = value.is_string() && self.readers(target).len() != 1;
+            let shared = value.is_whole_string() && self.readers(target).len() != 1;
             Ok(if shared { value.fixed() } else { value })
         })?;
         Ok(value
@@ -110,7 +112,11 @@ pub trait Program<'a> {
         let Some(elements) = self.list(items, &mut trail) else { return Ok(None) };
         let joined = separator.join(elements.into_iter().map(|it| self.fold(it).map(&each)))?;
         self.caches().folds.spend(joined.glyphs.len())?;
-        Ok(Some(if trail.iter().all(|hop| hop.readers == 1) { joined } else { joined.fixed() }))
+        Ok(Some(if trail.iter().all(|&(target, _)| self.readers(target).len() == 1) {
+            joined
+        } else {
+            joined.fixed()
+        }))
     }
 
     /// The expressions that may read what `target` is given.
@@ -166,7 +172,7 @@ pub trait Program<'a> {
     }
 
     /// The elements of the list that `node` stands for, if nothing changes it.
-    fn list(&self, mut node: Node<'a>, trail: &mut Vec<Hop>) -> Option<Vec<Node<'a>>> {
+    fn list(&self, mut node: Node<'a>, trail: &mut Trail<'a>) -> Option<Vec<Node<'a>>> {
         let mut passed = Vec::new();
         while passed.len() < MAX_DEPTH
             && let Some((value, target)) = self.step(node)
@@ -179,7 +185,7 @@ pub trait Program<'a> {
             if self.readers(target).iter().any(|&reader| self.mutates(reader)) {
                 return None;
             }
-            trail.push(self.hop(target, read));
+            trail.push((target, read));
         }
         Some(elements)
     }
@@ -197,7 +203,7 @@ pub trait Program<'a> {
                 return vec![Err((argument.range(), limit))];
             }
             if let Some(values) = self.values(node) {
-                let further = |(value, more): (_, Vec<Hop>)| {
+                let further = |(value, more): (_, Trail<'a>)| {
                     (value, [&passed[..], &more].concat(), depth + 1)
                 };
                 pending.extend(values.into_iter().rev().map(further));
@@ -205,7 +211,12 @@ pub trait Program<'a> {
             }
             match self.fold(node) {
                 Ok(text) if !text.is_pattern() => {}
-                Ok(text) => operands.push(Ok(Operand { text, range: node.range(), trail: passed })),
+                Ok(text) => {
+                    // Who else reads a string matters only if it could be fixed.
+                    let hops = passed.into_iter().filter(|_| text.is_whole_string());
+                    let trail = hops.map(|(target, read)| self.hop(target, read)).collect();
+                    operands.push(Ok(Operand { text, range: node.range(), trail }));
+                }
                 Err(limit) => operands.push(Err((node.range(), limit))),
             }
         }
@@ -213,7 +224,7 @@ pub trait Program<'a> {
     }
 
     /// The expressions that `node` may stand for, or `None` if it has to be folded itself.
-    fn values(&self, node: Node<'a>) -> Option<Vec<(Node<'a>, Vec<Hop>)>> {
+    fn values(&self, node: Node<'a>) -> Option<Vec<(Node<'a>, Trail<'a>)>> {
         let mut values: Vec<_> =
             self.branches(node).into_iter().map(|it| (it, Vec::new())).collect();
         for target in self.definitions(node) {
@@ -230,7 +241,7 @@ pub trait Program<'a> {
                 Assigned::Append(_) => return None,
                 Assigned::Unknown => continue,
             };
-            trail.push(self.hop(target, node));
+            trail.push((target, node));
             values.extend(given.into_iter().map(|value| (value, trail.clone())));
         }
         (!values.is_empty()).then_some(values)

@@ -126,17 +126,42 @@ impl<'s> Tree<'s> {
         Tree { source, grammar, parser: OnceCell::new(), entries, unparsed }
     }
 
-    /// The root of `excerpt`. With `stand_in`, the node for the excerpt's own source takes that
-    /// node's place under its parent, and the filler before it is dropped.
-    pub fn parse<'a>(&'a self, excerpt: &Excerpt, stand_in: Option<Node<'a>>) -> Option<Node<'a>> {
+    /// A node of `kind` for all of the source, under which its parts can be hung.
+    pub fn whole_file<'a>(&'a self, kind: &str) -> Node<'a> {
+        let mut entries = self.entries.borrow_mut();
+        let (id, end) = (entries.len() as u32, self.source.len() as u32);
+        let kind = self.grammar.language().id_for_node_kind(kind, true);
+        entries.push(Entry {
+            kind,
+            field: 0,
+            start: 0,
+            end,
+            parent: NONE,
+            scope: NONE,
+            after: id + 1,
+        });
+        Node { tree: self, id }
+    }
+
+    /// A node that holds `excerpt`. With a `scope`, the excerpt is statements of that scope, which
+    /// becomes their parent; any filler before them ends with its opening brace.
+    pub fn parse<'a>(&'a self, excerpt: &Excerpt, scope: Option<Node<'a>>) -> Option<Node<'a>> {
         let (first, last) = (excerpt.stretches.first()?, excerpt.stretches.last()?);
         let Some(parsed) = self.run_parser(&excerpt.text) else {
             self.skip(first.1.start..last.1.end, Limit::Parsing);
             return None;
         };
         let root = parsed.root_node();
-        let inner = stand_in.and_then(|_| root.descendant_for_byte_range(first.0, root.end_byte()));
-        let id = self.add(inner.unwrap_or(root), excerpt, stand_in.map(Node::entry));
+        let brace = scope.and(first.0.checked_sub(1));
+        let inner = brace.and_then(|brace| root.descendant_for_byte_range(brace, root.end_byte()));
+        let id = self.add(inner.unwrap_or(root), excerpt);
+        if let Some(scope) = scope {
+            for entry in &mut self.entries.borrow_mut()[id as usize + 1..] {
+                entry.parent = if entry.parent == id { scope.id } else { entry.parent };
+                entry.scope =
+                    if entry.scope == id || entry.scope == NONE { scope.id } else { entry.scope };
+            }
+        }
         Some(Node { tree: self, id })
     }
 
@@ -178,7 +203,7 @@ impl<'s> Tree<'s> {
         parser.parse_with_options(&mut |at, _| text.get(at..).unwrap_or(&[]), None, Some(options))
     }
 
-    fn add(&self, root: tree_sitter::Node<'_>, excerpt: &Excerpt, stand_in: Option<Entry>) -> u32 {
+    fn add(&self, root: tree_sitter::Node<'_>, excerpt: &Excerpt) -> u32 {
         let scopes = &self.grammar.names().scopes;
         let mut entries = self.entries.borrow_mut();
         let first = entries.len() as u32;
@@ -195,9 +220,7 @@ impl<'s> Tree<'s> {
                     if is_scope { parent } else { above.scope }
                 });
                 let kind = node.kind_id();
-                let entry = Entry { kind, field, start, end, parent, scope, after: id + 1 };
-                let stand_in = stand_in.filter(|_| id == first);
-                entries.push(stand_in.map_or(entry, |old| Entry { after: id + 1, ..old }));
+                entries.push(Entry { kind, field, start, end, parent, scope, after: id + 1 });
                 if cursor.goto_first_child() {
                     parent = id;
                     continue;
@@ -206,7 +229,7 @@ impl<'s> Tree<'s> {
             while parent != NONE && !cursor.goto_next_sibling() {
                 cursor.goto_parent();
                 entries[parent as usize].after = entries.len() as u32;
-                parent = if parent == first { NONE } else { entries[parent as usize].parent };
+                parent = entries[parent as usize].parent;
             }
             if parent == NONE {
                 return first;
@@ -291,9 +314,9 @@ impl<'a> Node<'a> {
         let entries = self.tree.entries.borrow();
         let below = &entries[self.id as usize + 1..entries[self.id as usize].after as usize];
         let mut id = self.id + below.partition_point(|it| it.start as usize <= offset) as u32;
-        while id != self.id && entries[id as usize].end as usize <= offset {
+        while id > self.id && entries[id as usize].end as usize <= offset {
             id = entries[id as usize].parent;
         }
-        Node { id, ..self }
+        Node { id: id.max(self.id), ..self }
     }
 }

@@ -69,7 +69,7 @@ fn read(
         properties: RefCell::default(),
     };
     let all = |kind: &str| -> Vec<SourceRange> {
-        let nodes = file.blocks.top().into_iter().flat_map(Node::descendants);
+        let nodes = file.blocks.statements(None, 0).into_iter().flat_map(Node::descendants);
         nodes.filter(|node| node.kind() == kind).map(Node::range).collect()
     };
     let mut drafts = Drafts::new(source);

@@ -243,7 +243,7 @@ impl<'a> File<'a> {
                     "class_body" => Some(owner),
                     "method_definition" => owner.parent(),
                     // A constructor function and its prototype's methods: all of the file's are one.
-                    _ => self.blocks.top(),
+                    _ => Some(self.blocks.top()),
                 };
             }
             let [target] = self.definitions(object)[..] else { return None };

@@ -1,5 +1,5 @@
 //! A quick scan that finds the regex literals, the prose and the blocks of a file, so that only
-//! the blocks that matter need to be parsed. Where only a parser can tell, it gives up.
+//! the statements that matter need to be parsed. Where only a parser can tell, it gives up.
 
 use memchr::{memchr2, memmem};
 
@@ -7,7 +7,7 @@ use crate::extract::SourceRange;
 use crate::extract::limits::MAX_NESTING;
 use crate::extract::words::is_word_byte;
 
-/// A shorter block costs less to parse along with what is around it.
+/// A shorter block or run of statements costs less to parse along with what is around it.
 const SMALLEST_BLOCK: usize = 40;
 
 #[derive(Default)]
@@ -18,12 +18,15 @@ pub struct Outline {
     pub prose: Vec<SourceRange>,
     /// In order of their start.
     pub blocks: Vec<Block>,
+    /// Places outside all blocks where one statement surely ends and another begins.
+    pub cuts: Vec<usize>,
 }
 
 /// Statements in braces, or brackets that are too deep to parse.
 pub struct Block {
     pub range: SourceRange,
     pub too_deep: bool,
+    pub cuts: Vec<usize>,
     /// How many brackets are open around it.
     nesting: usize,
     pub parent: Option<usize>,
@@ -65,6 +68,7 @@ struct Scanner<'a> {
     at: usize,
     last: Last,
     line_is_new: bool,
+    after_semicolon: bool,
     /// The nesting at which a return type may have begun.
     return_type: Option<usize>,
     open: Vec<Open>,
@@ -79,6 +83,7 @@ pub fn scan(source: &str, jsx: bool) -> Option<Outline> {
         at: 0,
         last: Last::Operator,
         line_is_new: true,
+        after_semicolon: false,
         return_type: None,
         open: Vec::new(),
         block: None,
@@ -122,7 +127,8 @@ impl Scanner<'_> {
             self.at += 1;
         }
         let after_operand = matches!(self.last, Last::Operand | Last::Parenthesis);
-        match (self.peek(0), self.peek(1)) {
+        let first = self.peek(0);
+        match (first, self.peek(1)) {
             (b'/', b'/' | b'*') => return self.comment(),
             (b'/', _) if self.last == Last::Unclear || after_operand && self.line_is_new => {
                 return None;
@@ -154,7 +160,7 @@ impl Scanner<'_> {
                 self.advance(1, Last::Operator);
             }
         }
-        self.line_is_new = false;
+        (self.line_is_new, self.after_semicolon) = (false, first == b';');
         Some(())
     }
 
@@ -165,6 +171,9 @@ impl Scanner<'_> {
             && !str::from_utf8(word).ok()?.chars().all(|c| c.is_ascii() || c.is_alphanumeric())
         {
             return None;
+        }
+        if self.begins_statement(word) {
+            self.cut();
         }
         let is_number = word[0].is_ascii_digit();
         let last = match word {
@@ -184,6 +193,33 @@ impl Scanner<'_> {
             last,
         );
         Some(())
+    }
+
+    /// Whether `word` cannot belong to the statement before it.
+    fn begins_statement(&self, word: &[u8]) -> bool {
+        match word {
+            b"else" | b"while" => false,
+            _ if self.after_semicolon => true,
+            _ if !self.line_is_new => false,
+            // A decorator may stand before these two.
+            b"class" | b"export" => self.last == Last::Unclear,
+            b"const" | b"var" | b"function" | b"if" | b"for" | b"return" => {
+                matches!(self.last, Last::Unclear | Last::Operand | Last::Parenthesis)
+            }
+            _ => false,
+        }
+    }
+
+    fn cut(&mut self) {
+        let (cuts, nesting) = match self.block.map(|index| &mut self.outline.blocks[index]) {
+            Some(block) => (&mut block.cuts, block.nesting + 1),
+            None => (&mut self.outline.cuts, 0),
+        };
+        if self.open.len() == nesting
+            && cuts.last().is_none_or(|last| self.at - last >= SMALLEST_BLOCK)
+        {
+            cuts.push(self.at);
+        }
     }
 
     fn comment(&mut self) -> Option<()> {
@@ -274,7 +310,14 @@ impl Scanner<'_> {
     fn begin_block(&mut self, too_deep: bool) {
         let (range, nesting) = (self.at..self.at, self.open.len());
         let parent = self.block.replace(self.outline.blocks.len());
-        self.outline.blocks.push(Block { range, too_deep, nesting, parent, after: 0 });
+        self.outline.blocks.push(Block {
+            range,
+            too_deep,
+            cuts: Vec::new(),
+            nesting,
+            parent,
+            after: 0,
+        });
     }
 
     /// Ends the block, if any, whose last bracket is here.

@@ -66,9 +66,10 @@ impl<'a> File<'a> {
     }
 
     fn class_named(&self, name: Node<'a>) -> Option<usize> {
-        let target = *self
-            .variable_definitions(Some(name).filter(|it| it.kind() == "identifier")?)?
-            .last()?;
+        let is_class = |&at: &usize| self.source[..at].trim_end().ends_with("class");
+        (name.kind() == "identifier" && self.words.all(name.text()).iter().any(is_class))
+            .then_some(())?;
+        let target = *self.variable_definitions(name)?.last()?;
         target.parent_as("name", "class_definition")?;
         Some(self.code.index_at(target.range().start))
     }

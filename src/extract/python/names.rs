@@ -132,7 +132,8 @@ impl<'a> File<'a> {
                 }
                 sharing = (line.kind == shares).then_some(here).or(sharing);
             }
-            if here != scope && Scope::Line(index) != scope && Some(here) != sharing {
+            let in_scope = here == scope || Scope::Line(index) == scope || Some(here) == sharing;
+            if !in_scope || !line.may_bind(self.source, at..at + name.len()) {
                 continue;
             }
             let Some(target) = self.variable_at(at, name).filter(|&it| inner_binding(it).is_none())

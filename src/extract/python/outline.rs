@@ -26,6 +26,24 @@ pub struct Line {
     /// Where the block under it ends.
     pub block_end: usize,
     indent: usize,
+    /// Its last `=` outside brackets, or else its start.
+    last_equals: usize,
+}
+
+impl Line {
+    /// False if the name at `name` is surely not bound by this line, which then need not be parsed.
+    pub fn may_bind(&self, source: &str, name: SourceRange) -> bool {
+        source[name.end..].trim_start().starts_with(":=")
+            || match self.kind {
+                Kind::Simple => {
+                    name.start < self.last_equals
+                        && !source[name.end..].starts_with(['.', '[', '('])
+                }
+                Kind::Class => source[self.range.start..name.start].trim_end() == "class",
+                Kind::Import | Kind::Def | Kind::Loop | Kind::With | Kind::Except => true,
+                _ => false,
+            }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,7 +107,7 @@ fn first_word(text: &[u8]) -> &[u8] {
 
 /// The bytes at which the scan of a statement has something to do.
 const NOTABLE: [bool; 256] = {
-    let (mut table, bytes, mut at) = ([false; 256], b"\n\r\\#'\"()[]{}:;", 0);
+    let (mut table, bytes, mut at) = ([false; 256], b"\n\r\\#'\"()[]{}:;=", 0);
     while at < bytes.len() {
         table[bytes[at] as usize] = true;
         at += 1;
@@ -108,11 +126,13 @@ enum Ending {
 struct Scanner<'a> {
     bytes: &'a [u8],
     at: usize,
+    last_equals: usize,
     outline: Outline,
 }
 
 pub fn scan(source: &str) -> Outline {
-    let mut scanner = Scanner { bytes: source.as_bytes(), at: 0, outline: Outline::default() };
+    let mut scanner =
+        Scanner { bytes: source.as_bytes(), at: 0, last_equals: 0, outline: Outline::default() };
     let mut headers: Vec<usize> = Vec::new();
     let (mut same_line, mut broken_until) = (None, 0);
     while let Some(indent) = scanner.next_code(same_line.take()) {
@@ -150,6 +170,7 @@ pub fn scan(source: &str) -> Outline {
             parent,
             scope,
             block_end: source.len(),
+            last_equals: scanner.last_equals,
             indent,
         });
     }
@@ -187,6 +208,7 @@ impl Scanner<'_> {
     /// further than `cut_at` ends it even inside brackets.
     fn statement(&mut self, kind: Kind, cut_at: Option<usize>) -> Ending {
         let (start, mut depth, mut colons) = (self.at, 0usize, 0);
+        self.last_equals = start;
         while let Some(skipped) =
             self.bytes[self.at..].iter().position(|&it| NOTABLE[usize::from(it)])
         {
@@ -205,6 +227,7 @@ impl Scanner<'_> {
                 b'\\' => self.at += line_end_length(&self.bytes[self.at + 1..]),
                 b'(' | b'[' | b'{' => depth += 1,
                 b')' | b']' | b'}' => depth = depth.saturating_sub(1),
+                b'=' if depth == 0 => self.last_equals = self.at,
                 b';' if depth == 0 => {
                     self.at += 1;
                     return Ending::Semicolon;

@@ -29,6 +29,14 @@ fn literals_are_told_from_division_and_text() {
         ("if (a) /b/.test(c); else /d/.test(e)", "b search! ;; d search!"),
         ("function f() {}\n/a/.test(b)", "a search!"),
         ("x = {} /a/ 1", ""),
+        (
+            "let p = 'a'; if (the_first_of_two_long_conditions) p = 'b'; else p = 'c'; RegExp(p)",
+            "a search? ;; b search? ;; c search?",
+        ),
+        (
+            "switch (x) { case 1: const A = 'a'; a_call_that_makes_this_long(); break; default: RegExp(A) }",
+            "a search?",
+        ),
         ("x = a\n/b/ c", ""),
         ("x = '/a/' + \"/b/\" + `/c/ ${/d/.test(e)} /f/` // /g/", "d search!"),
         ("f = () => /=a/; return /b/", "=a search? ;; b search?"),

@@ -59,7 +59,7 @@ fn deep_brackets_are_skipped_by_name() {
         |open: &str, close: &str| format!("{}\"a\"{}", open.repeat(100_000), close.repeat(100_000));
     for writer in WRITERS {
         assert!(writer.reason(&writer.3(&nested("(", ")"))).contains("nest"));
-        for (open, close) in [("[", "]"), ("{", "}")] {
+        for (open, close) in [("[", "]"), ("{a:", "}")] {
             assert!(writer.extract(&writer.2("A", &nested(open, close))).sites.is_empty());
         }
         let buried =
