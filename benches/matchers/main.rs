@@ -37,7 +37,7 @@ enum Target {
 
 const MEGABYTES: &[usize] = &[1_000_000, 10_000_000];
 
-const FAMILIES: [Family; 6] = [
+const FAMILIES: [Family; 7] = [
     Family {
         engine: Engine::NogamiTerauchi,
         pattern: r"a*(a+)a*b\1",
@@ -46,6 +46,16 @@ const FAMILIES: [Family; 6] = [
         sizes: &[375, 750, 1500, 3000],
         host_limit: 3000,
         target: Target::Quadratic,
+    },
+    // Here the reference is reached, so no repeat can be dismissed unread.
+    Family {
+        engine: Engine::NogamiTerauchi,
+        pattern: r"a*(a+)a*b\1",
+        described: "aⁿbaⁿc",
+        text: |n| format!("{0}b{0}c", "a".repeat(n)),
+        sizes: &[375, 750, 1500, 3000],
+        host_limit: 750,
+        target: Target::None,
     },
     Family {
         engine: Engine::Synchronized,

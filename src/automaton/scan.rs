@@ -143,35 +143,43 @@ impl<'a> Scan<'a> {
 
     /// Adds `state` and all that follows it without reading.
     #[inline]
-    pub fn enter(&mut self, mut state: StateId, origin: usize) {
-        loop {
+    pub fn enter(&mut self, state: StateId, origin: usize) {
+        let (states, entered) = (&self.nfa.states[..], &mut self.entered[..]);
+        let mut path = Some(state);
+        while let Some(state) = path.take().or_else(|| self.stack.pop()) {
             self.unpaid += 1;
-            if std::mem::replace(&mut self.entered[state as usize], self.round) != self.round {
-                match &self.nfa.states[state as usize] {
-                    State::Set(set, next) => self.threads.push(Thread { set, next: *next, origin }),
-                    State::Fork(targets) => self.stack.extend(targets.iter().copied()),
-                    State::Guard(guard, next) => {
-                        self.stack.extend(self.holds(*guard).then_some(*next));
-                    }
-                    State::Reference(..) => self.references.push(state),
-                    State::Accept => self.accepted = Some(origin),
-                }
+            if std::mem::replace(&mut entered[state as usize], self.round) == self.round {
+                continue;
             }
-            let Some(next) = self.stack.pop() else { return };
-            state = next;
-        }
-    }
-
-    fn holds(&self, guard: usize) -> bool {
-        match &self.nfa.guards[guard] {
-            Guard::Local(local) => local.holds(Neighbours::at(self.text, self.position)),
-            Guard::Distant { negated, .. } => self.lookarounds[guard][self.position] != *negated,
+            match &states[state as usize] {
+                State::Set(set, next) => self.threads.push(Thread { set, next: *next, origin }),
+                State::Fork(targets) => {
+                    for &target in targets {
+                        if let Some(earlier) = path.replace(target) {
+                            self.stack.push(earlier);
+                        }
+                    }
+                }
+                State::Guard(guard, next) => {
+                    let holds = match &self.nfa.guards[*guard] {
+                        Guard::Local(local) => {
+                            local.holds(Neighbours::at(self.text, self.position))
+                        }
+                        Guard::Distant { negated, .. } => {
+                            self.lookarounds[*guard][self.position] != *negated
+                        }
+                    };
+                    path = holds.then_some(*next);
+                }
+                State::Reference(..) => self.references.push(state),
+                State::Accept => self.accepted = Some(origin),
+            }
         }
     }
 
     /// Spends the steps taken since the last character was read.
     #[inline]
-    pub fn pay(&mut self, budget: &mut Budget) -> Result<(), Exhausted> {
+    fn pay(&mut self, budget: &mut Budget) -> Result<(), Exhausted> {
         budget.spend(1 + std::mem::take(&mut self.unpaid))
     }
 

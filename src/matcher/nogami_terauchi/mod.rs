@@ -12,9 +12,9 @@ use rustc_hash::FxHashMap;
 use super::outcome::{Algorithm, Job, Outcome, Query};
 use crate::automaton::{Budget, Exhausted, Nfa, Scan};
 use crate::shape::SingleReference;
-use crate::syntax::{Char, Mode, Neighbours};
+use crate::syntax::{Char, Mode, Neighbours, Span};
 use repeats::{Repeat, any_repeat};
-use state_sets::{StateSet, Summary};
+use state_sets::{Edges, StateSet, Summary};
 
 type Answer = Result<bool, Exhausted>;
 
@@ -22,49 +22,64 @@ impl Algorithm for SingleReference {
     fn run(&self, job: &mut Job) -> Result<Outcome, Exhausted> {
         let (text, budget) = (job.text, &mut job.budget);
         // An end that is not anchored is padded with Σ*.
-        let can_open = accepting(&self.before, text, job.query.is_anchored(), budget)?;
-        let whole = job.query == Query::Mode(Mode::Fullmatch);
-        let can_finish = accepting(&self.after, text, whole, budget)?;
-        if !can_open.contains(&true) || !can_finish.contains(&true) {
+        let (is_anchored, is_whole) =
+            (job.query.is_anchored(), job.query == Query::Mode(Mode::Fullmatch));
+        let can_open = accepting(&self.before, text, budget, |at| at == 0 || !is_anchored)?;
+        let can_close = accepting(&self.group, text, budget, |at| can_open[at])?;
+        let can_recall = accepting(&self.between, text, budget, |at| can_close[at])?;
+        if !can_recall.contains(&true) {
             return Ok(Outcome::verdict(false));
         }
+        let can_finish = accepting(&self.after, text, budget, |at| at == text.len() || !is_whole)?;
+
+        // With an empty capture, the pattern is e0 e1 e2.
+        let mut group = Scan::new(&self.group, text, budget)?;
+        let after_empty = accepting(&self.between, text, budget, |at| {
+            can_open[at] && can_close[at] && {
+                group.restart(at);
+                group.accepts()
+            }
+        })?;
+        if after_empty.iter().zip(&can_finish).any(|(&reached, &finishes)| reached && finishes) {
+            return Ok(Outcome::verdict(true));
+        }
+
+        let edges = Edges::new(&self.between);
         let mut run = Run {
             text,
             can_open,
+            can_recall,
             can_finish,
             contexts: contexts(self, text, budget)?,
-            group: Scan::new(&self.group, text, budget)?,
+            group,
             captures: Vec::new(),
-            states: StateSet::new(&self.between),
-            summary: Summary::new(&self.between),
+            captured_from: Span::default(),
+            states: StateSet::new(&edges),
+            summary: Summary::new(&edges),
         };
         let folded: Option<Vec<Char>> =
             self.folding.map(|folding| text.iter().map(|&c| folding.canonical(c)).collect());
-        let matched = run.matches_empty_capture(&self.between, budget)?
-            || any_repeat(folded.as_deref().unwrap_or(text), budget, |repeat, budget| {
-                run.matches_repeat(repeat, budget)
-            })?;
-        Ok(Outcome::verdict(matched))
+        let test = |repeat: &Repeat, budget: &mut Budget| run.matches_repeat(repeat, budget);
+        any_repeat(folded.as_deref().unwrap_or(text), budget, test).map(Outcome::verdict)
     }
 }
 
-/// Whether the automaton accepts at each position.
+/// Whether the automaton accepts at each position, with a run from wherever one `begins`.
 fn accepting(
     nfa: &Nfa,
     text: &[Char],
-    anchored: bool,
     budget: &mut Budget,
+    mut begins: impl FnMut(usize) -> bool,
 ) -> Result<Vec<bool>, Exhausted> {
     let mut accepts = vec![false; text.len() + 1];
     let mut scan = Scan::new(nfa, text, budget)?;
-    scan.begin();
     loop {
-        accepts[scan.position()] = scan.accepts();
-        if anchored && !scan.is_alive() || !scan.step(budget)? {
-            return Ok(accepts);
-        }
-        if !anchored {
+        if begins(scan.position()) {
             scan.begin();
+        }
+        accepts[scan.position()] = scan.accepts();
+        if !scan.step(budget)? {
+            return Ok(accepts);
         }
     }
 }
@@ -95,43 +110,29 @@ struct Run<'a> {
     text: &'a [Char],
     /// Pre: e0 can end here.
     can_open: Vec<bool>,
+    /// e0 e e1 can end here. Most repeats have no such occurrence, and need no further look.
+    can_recall: Vec<bool>,
     /// Suf: e2 can start here.
     can_finish: Vec<bool>,
     contexts: Option<Vec<usize>>,
     group: Scan<'a>,
     /// Pre_α: e matches the prefix of α with this length. It stops at the longest that does.
     captures: Vec<bool>,
+    /// The occurrence that e was run on.
+    captured_from: Span,
     states: StateSet<'a>,
     summary: Summary<'a>,
 }
 
 impl Run<'_> {
-    /// Tries e0 e1 e2, at the places where e matches the empty text.
-    fn matches_empty_capture(&mut self, between: &Nfa, budget: &mut Budget) -> Answer {
-        let mut scan = Scan::new(between, self.text, budget)?;
-        loop {
-            let position = scan.position();
-            if self.can_open[position] {
-                self.group.restart(position);
-                if self.group.accepts() {
-                    scan.begin();
-                }
-            }
-            if scan.accepts() && self.can_finish[position] {
-                return Ok(true);
-            }
-            self.group.pay(budget)?;
-            if !scan.step(budget)? {
-                return Ok(false);
-            }
-        }
-    }
-
     /// Match(α). Assertions see past the ends of an occurrence, so the occurrences that could hold
     /// the group are taken in classes with the same surroundings.
     fn matches_repeat(&mut self, repeat: &Repeat, budget: &mut Budget) -> Answer {
         let Repeat { length, ref starts } = *repeat;
         budget.spend(starts.len())?;
+        if !starts[1..].iter().any(|&start| self.can_recall[start]) {
+            return Ok(false);
+        }
         let mut firsts = starts[..starts.len() - 1].to_vec();
         firsts.retain(|&start| self.can_open[start]);
         let Some(contexts) = &self.contexts else {
@@ -150,22 +151,30 @@ impl Run<'_> {
     }
 
     fn matches_from(&mut self, firsts: &[usize], repeat: &Repeat, budget: &mut Budget) -> Answer {
-        let model = firsts[0];
-        self.captures.clear();
-        self.group.restart(model);
-        for length in 1..=repeat.length {
-            if !self.group.is_alive() {
-                break;
-            }
-            self.group.step(budget)?;
-            if self.group.accepts() {
-                self.captures.resize(length, false);
-                self.captures.push(true);
-            }
-        }
+        self.find_captures(Span::new(firsts[0], firsts[0] + repeat.length), budget)?;
         Ok(!self.captures.is_empty()
             && (self.matches_apart(firsts, repeat, budget)?
                 || self.matches_overlapping(firsts, repeat, budget)?))
+    }
+
+    fn find_captures(&mut self, occurrence: Span, budget: &mut Budget) -> Result<(), Exhausted> {
+        let previous = std::mem::replace(&mut self.captured_from, occurrence);
+        // A repeat is listed after its extensions, so it is often a prefix of the last one.
+        if previous.start == occurrence.start && previous.end >= occurrence.end {
+            self.captures.truncate(occurrence.len() + 1);
+            while self.captures.pop_if(|matches| !*matches).is_some() {}
+            return Ok(());
+        }
+        self.captures.clear();
+        self.group.restart(occurrence.start);
+        while self.group.position() < occurrence.end && self.group.is_alive() {
+            self.group.step(budget)?;
+            if self.group.accepts() {
+                self.captures.resize(self.group.position() - occurrence.start, false);
+                self.captures.push(true);
+            }
+        }
+        Ok(())
     }
 
     /// Match3A: the two occurrences of α do not overlap. Then e1 reads the rest of the first α and
