@@ -1,6 +1,9 @@
 //! Runs an attack at doubling sizes, and fits its growth.
 
+use std::borrow::Cow;
+
 use super::budget::{Budget, Limited};
+use super::build;
 use super::engine;
 use super::meter::{Cost, Meter};
 use super::verdict::{Attack, Severity};
@@ -8,6 +11,7 @@ use crate::syntax::{Kind, Mode, Node, Regex};
 
 /// Doubling from here gives multiples of six, so short periods in a pattern do not show as noise.
 const FIRST_PUMPS: usize = 3;
+const SHORT_INPUT: usize = 48;
 const LONGEST_INPUT: usize = 200_000;
 /// After this many sizes, or a run of this many real steps, the best fit so far is taken.
 const MAX_SIZES: usize = 12;
@@ -15,6 +19,8 @@ const DEAR_STEPS: u64 = 40_000;
 /// Work that is bounded by a count is slow only if it gets this far while still growing.
 const SLOW_SECONDS: f64 = 0.04;
 const SLOW_EXPONENT: f64 = 1.8;
+/// A count this high lets even quadratic work become slow, so it is as good as no limit.
+const ENDLESS_COUNT: u32 = 8_000;
 /// From this degree on a few dozen characters stall a pattern, so it counts as exponential.
 pub const EXPONENTIAL_DEGREE: f64 = 5.6;
 
@@ -29,7 +35,7 @@ pub struct Measured {
 }
 
 pub struct Judge<'a> {
-    root: &'a Node,
+    root: Cow<'a, Node>,
     meter: Meter,
     steps_per_second: f64,
     backtracks: bool,
@@ -38,9 +44,14 @@ pub struct Judge<'a> {
 impl<'a> Judge<'a> {
     /// `root` is the engine's version of the tree of `regex`.
     pub fn new(regex: &Regex, root: &'a Node, mode: Mode) -> Limited<Self> {
+        let root = if root.descendants().any(has_endless_count) {
+            Cow::Owned(without_endless_counts(root))
+        } else {
+            Cow::Borrowed(root)
+        };
         Ok(Judge {
+            meter: Meter::new(regex, &root, mode)?,
             root,
-            meter: Meter::new(regex, root, mode)?,
             steps_per_second: engine::steps_per_second(regex),
             backtracks: !engine::never_backtracks(regex),
         })
@@ -51,7 +62,7 @@ impl<'a> Judge<'a> {
         let shortest_pump =
             attack.parts.iter().map(|part| part.pump.len()).min().unwrap_or(0).max(1);
         let settled_at = |limit| {
-            (counted_length(self.root, attack, limit) / shortest_pump as f64).min(1e9) as usize
+            (counted_length(&self.root, attack, limit) / shortest_pump as f64).min(1e9) as usize
         };
         let (loops_start, counts_end) = (settled_at(Limit::Min), settled_at(Limit::Max));
 
@@ -65,8 +76,14 @@ impl<'a> Judge<'a> {
                 && last >= SLOW_SECONDS * self.steps_per_second
             {
                 let exponent = (last / quarter).log(4.0);
-                if exponent >= EXPONENTIAL_DEGREE {
-                    return Ok(Some(self.measured(&costs, pumps, exponent)));
+                let stalls_at_once =
+                    exponent >= SLOW_EXPONENT && attack.length(pumps) <= SHORT_INPUT;
+                if exponent >= EXPONENTIAL_DEGREE || (stalls_at_once && pumps / 8 < counts_end) {
+                    return Ok(Some(self.measured(
+                        &costs,
+                        pumps,
+                        exponent.max(EXPONENTIAL_DEGREE),
+                    )));
                 }
                 if pumps / 8 < counts_end {
                     let degree = fitted_degree(&totals).unwrap_or(0.0).max(exponent);
@@ -79,8 +96,10 @@ impl<'a> Judge<'a> {
                 if curvature(&totals) < pumps as f64 / 2.0 {
                     return Ok(None);
                 }
+                let is_round = fitted_degree(&totals).is_some_and(is_nearly_whole);
+                let dear_steps = if is_round { DEAR_STEPS } else { 4 * DEAR_STEPS };
                 let is_dear =
-                    steps_before - budget.left() > DEAR_STEPS || totals.len() >= MAX_SIZES;
+                    steps_before - budget.left() > dear_steps || totals.len() >= MAX_SIZES;
                 if pumps / 8 >= counts_end
                     && let Some(degree) = settled_degree(&totals, is_dear)
                 {
@@ -139,6 +158,21 @@ impl<'a> Judge<'a> {
     }
 }
 
+fn has_endless_count(node: &Node) -> bool {
+    matches!(&node.kind, Kind::Repeat(repeat) if repeat.max.is_some_and(|max| max - repeat.min >= ENDLESS_COUNT))
+}
+
+fn without_endless_counts(node: &Node) -> Node {
+    let is_endless = has_endless_count(node);
+    let mut node = build::map_children(node, without_endless_counts);
+    if let Kind::Repeat(repeat) = &mut node.kind
+        && is_endless
+    {
+        repeat.max = None;
+    }
+    node
+}
+
 /// The last of costs at doubling sizes, less its constant and linear terms.
 fn curvature(costs: &[f64]) -> f64 {
     match costs {
@@ -152,10 +186,14 @@ fn settled_degree(costs: &[f64], is_dear: bool) -> Option<f64> {
     let fitted = fitted_degree(costs)?;
     let earlier = fitted_degree(&costs[..costs.len() - 1]);
     let is_steady = earlier.is_some_and(|earlier| {
-        let is_round = (fitted - fitted.round()).abs() < 0.3;
-        (is_round && (fitted - earlier).abs() < 0.2) || fitted >= EXPONENTIAL_DEGREE.max(earlier)
+        (is_nearly_whole(fitted) && (fitted - earlier).abs() < 0.2)
+            || fitted >= EXPONENTIAL_DEGREE.max(earlier)
     });
     exact_degree(costs).or((is_steady || is_dear).then_some(fitted))
+}
+
+fn is_nearly_whole(degree: f64) -> bool {
+    (degree - degree.round()).abs() < 0.3
 }
 
 /// Step counts often lie exactly on a polynomial. Taking its terms out one by one then leaves nothing.

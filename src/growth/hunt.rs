@@ -15,6 +15,9 @@ const ALL_STEPS: u64 = 8_000_000;
 const ATTACK_STEPS: u64 = 3_000_000;
 const VARIATION_STEPS: u64 = 200_000;
 
+/// How much text an attack may lack, for its suffix to be padded.
+const PADDED_LENGTHS: std::ops::Range<usize> = 8..1_000;
+
 pub struct Hunt<'a> {
     subject: Subject<'a>,
     /// Made for the first attack. It is missing for a pattern that is too large to run.
@@ -37,9 +40,8 @@ impl<'a> Hunt<'a> {
 
     /// A coarse model knows no suffix, but one of a few usually does.
     pub fn try_likely(&mut self, proposals: &[Proposal], alphabet: &Alphabet) {
-        for proposal in
-            proposals.iter().take_while(|other| other.severity == proposals[0].severity).take(3)
-        {
+        let by_severity = proposals.chunk_by(|a, b| a.severity == b.severity);
+        for proposal in by_severity.flat_map(|peers| peers.iter().take(3)) {
             self.try_attack(proposal.attack.clone(), proposal);
             if !self.has_shown(proposal) {
                 variations(&proposal.attack, alphabet)
@@ -135,6 +137,17 @@ impl<'a> Hunt<'a> {
                 return;
             };
             slowdown = wide;
+        }
+        // Engines give up at once where too little text is left for the shortest match.
+        let shortest = self.subject.root.min_length().saturating_sub(slowdown.attack.length(0));
+        if slowdown.pumps_for_a_second < 4 * shortest && PADDED_LENGTHS.contains(&shortest) {
+            let mut padded = slowdown.attack.clone();
+            let filler = padded.suffix.last().copied().unwrap_or('!'.into());
+            padded.suffix.0.resize(shortest.max(padded.suffix.len()), filler);
+            let same = self
+                .run(padded, &proposal.evidence)
+                .filter(|padded| padded.severity == slowdown.severity);
+            slowdown = same.unwrap_or(slowdown);
         }
         self.worst = Some(slowdown);
     }

@@ -5,12 +5,14 @@ use super::hunt::Hunt;
 use super::model::{Style, has_long_counts};
 use super::propose::{Proposal, propose};
 use super::survey::{HARMLESS_WORK, Subject, Survey};
-use super::verdict::Growth;
+use super::verdict::{Growth, Severity};
 
 /// For a first look at a pattern with long counts, for a coarse survey, and for refining it.
 const GLANCE_STEPS: u64 = 40_000;
 const SURVEY_STEPS: u64 = 4_000_000;
-const REFINING_STEPS: u64 = 1_000_000;
+const REFINING_STEPS: u64 = 2_000_000;
+/// For refining where all that is at stake is whether a quadratic search is also polynomial.
+const UPGRADING_STEPS: u64 = 300_000;
 
 /// Up to this many paths from one position, a pattern is linear unless an attack shows otherwise.
 const TOLERABLE_WORK: f64 = 1e6;
@@ -92,7 +94,9 @@ fn narrow_down(coarse: &Survey<'_>, hunt: &mut Hunt<'_>) -> Vec<Proposal> {
         return suspects;
     }
     for scope in coarse.scopes() {
-        let budget = &mut Budget::new(REFINING_STEPS);
+        let may_be_exponential = suspects[0].severity == Severity::Exponential;
+        let is_decisive = hunt.worst.is_none() || may_be_exponential;
+        let budget = &mut Budget::new(if is_decisive { REFINING_STEPS } else { UPGRADING_STEPS });
         let refined = coarse.refine(&scope, budget, |fine| (proposals_of(fine), fine.is_complete));
         let Ok((proposals, is_complete)) = refined else { break };
         hunt.try_all(&proposals);

@@ -16,6 +16,8 @@ mod paths;
 mod propose;
 mod survey;
 mod suspects;
+#[cfg(test)]
+mod tests;
 mod verdict;
 
 pub use engine::never_backtracks;

@@ -3,14 +3,14 @@
 use rustc_hash::FxHashSet;
 
 use super::program::{EmptyIteration, Inst, Program};
+use crate::automaton::Exhausted;
 use crate::syntax::{Char, Dialect, Mode, Neighbours, Reference, Span};
 
 /// The whole match, then each group.
 pub type Captures = Vec<Option<Span>>;
 
-/// The matcher passed its budget of steps, so nothing is known about the text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct OutOfSteps;
+/// The most choices and group values kept to go back to: under a gigabyte.
+const MAX_HELD: usize = 1 << 24;
 
 /// The matches of `program` in `text`: at most one unless `mode` is [`Mode::All`].
 pub fn find(
@@ -18,7 +18,7 @@ pub fn find(
     text: &[Char],
     mode: Mode,
     budget: u64,
-) -> Result<Vec<Captures>, OutOfSteps> {
+) -> Result<Vec<Captures>, Exhausted> {
     if program.has_empty_loop && program.empty_iteration == EmptyIteration::DiesOnRevisit {
         Backtracker::new(program, text, budget, Visited::default()).find(mode)
     } else {
@@ -138,7 +138,7 @@ impl<'a, M: Memory> Backtracker<'a, M> {
         }
     }
 
-    pub fn find(&mut self, mode: Mode) -> Result<Vec<Captures>, OutOfSteps> {
+    pub fn find(&mut self, mode: Mode) -> Result<Vec<Captures>, Exhausted> {
         let length = self.text.len();
         let found = match mode {
             Mode::All => {
@@ -158,7 +158,7 @@ impl<'a, M: Memory> Backtracker<'a, M> {
         first_start: usize,
         last_start: usize,
         earliest_end: usize,
-    ) -> Result<Option<Captures>, OutOfSteps> {
+    ) -> Result<Option<Captures>, Exhausted> {
         self.memory.search_starts();
         self.earliest_end = earliest_end;
         for start in first_start..=last_start {
@@ -176,7 +176,7 @@ impl<'a, M: Memory> Backtracker<'a, M> {
 
     /// Runs to the first `Done` or `Match`. Choices made on the way are final, and a failure leaves
     /// the groups as they were.
-    fn run(&mut self, mut thread: Thread) -> Result<Option<Thread>, OutOfSteps> {
+    fn run(&mut self, mut thread: Thread) -> Result<Option<Thread>, Exhausted> {
         let (stack_base, trail_base) = (self.stack.len(), self.trail.len());
         loop {
             if let Some(end) = self.advance(thread)? {
@@ -204,7 +204,7 @@ impl<'a, M: Memory> Backtracker<'a, M> {
     }
 
     /// Follows first choices until the thread fails or ends.
-    fn advance(&mut self, mut thread: Thread) -> Result<Option<Thread>, OutOfSteps> {
+    fn advance(&mut self, mut thread: Thread) -> Result<Option<Thread>, Exhausted> {
         let (program, text) = (self.program, self.text);
         loop {
             self.steps += 1;
@@ -222,7 +222,10 @@ impl<'a, M: Memory> Backtracker<'a, M> {
                 }
                 Inst::Split(first, second) => {
                     if self.steps > self.budget {
-                        return Err(OutOfSteps);
+                        return Err(Exhausted::Steps);
+                    }
+                    if self.stack.len() + self.trail.len() > MAX_HELD {
+                        return Err(Exhausted::Memory);
                     }
                     match self.memory.choice(Thread { pc, ..thread }, &self.groups, self.steps) {
                         Verdict::KnownToFail => return Ok(None),
@@ -292,7 +295,7 @@ impl<'a, M: Memory> Backtracker<'a, M> {
                 Inst::Match => return Ok((position >= self.earliest_end).then_some(thread)),
             };
             if !passes {
-                return if self.steps > self.budget { Err(OutOfSteps) } else { Ok(None) };
+                return if self.steps > self.budget { Err(Exhausted::Steps) } else { Ok(None) };
             }
         }
     }
@@ -307,7 +310,7 @@ impl<'a, M: Memory> Backtracker<'a, M> {
         reference: &Reference,
         position: usize,
         backward: bool,
-    ) -> Result<Option<usize>, OutOfSteps> {
+    ) -> Result<Option<usize>, Exhausted> {
         let Some(value) = self.value_of(&reference.groups) else {
             return Ok((self.program.dialect == Dialect::Js).then_some(position));
         };
@@ -321,7 +324,7 @@ impl<'a, M: Memory> Backtracker<'a, M> {
         let equal = pairs.take_while(|(a, b)| a == b || fold(**a) == fold(**b)).count();
         self.steps += equal as u64;
         if self.steps > self.budget {
-            return Err(OutOfSteps);
+            return Err(Exhausted::Steps);
         }
         Ok((equal == length).then(|| if backward { position - length } else { position + length }))
     }

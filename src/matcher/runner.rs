@@ -187,6 +187,6 @@ impl Algorithm for Program {
     fn run(&self, job: &mut Job) -> Result<Outcome, Exhausted> {
         let mode = if let Query::Mode(mode) = job.query { mode } else { Mode::All };
         let found = backtrack::find(self, job.text, mode, job.budget.left());
-        Ok(Outcome::of_captures(found.map_err(|_| Exhausted::Steps)?, job.tracks_groups))
+        Ok(Outcome::of_captures(found?, job.tracks_groups))
     }
 }

@@ -176,7 +176,7 @@ impl<'a> Graph<'a> {
                     let may_win = visit.wins && outlooks.may_succeed(state, visit.next);
                     for (wins, possible) in [(false, !must_win), (true, may_win)] {
                         if possible && (visit.wanted)(state, wins) {
-                            budget.spend(3)?;
+                            budget.spend(6)?;
                             let to = self.intern(
                                 Node { state, outlook: visit.next, wins },
                                 Some((visit.from, letter)),

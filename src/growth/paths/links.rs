@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::components::Components;
-use super::graph::{Graph, Move, NodeId, Restart, Word, shortest_path};
-use crate::automaton::ClassSet;
+use super::graph::{Graph, Move, NodeId, Path, Restart, Word, shortest_path};
+use crate::automaton::{Class, ClassSet};
 use crate::growth::budget::{Budget, Limited};
 use crate::syntax::Span;
 
@@ -70,6 +70,9 @@ struct PairMove<'a> {
     both: [&'a Move; 2],
 }
 
+/// Each step is a letter, and the moves that the two loops make on it.
+type Crossing<'a> = Path<(u32, NodeId), (Class, [&'a Move; 2])>;
+
 struct PairGraph<'a> {
     graph: &'a Graph<'a>,
     nodes: Vec<(NodeId, NodeId)>,
@@ -125,15 +128,12 @@ impl<'a> PairGraph<'a> {
         kept.parts_from(other) && !is_cut_off
     }
 
-    fn link_in(
-        &self,
-        members: &[u32],
-        wanted: Restart,
-        budget: &mut Budget,
-    ) -> Limited<Option<Link>> {
+    /// A shortest way for a third path to get from the first loop, at one of `starts`, to the second.
+    fn crossing(&self, starts: &[u32], budget: &mut Budget) -> Limited<Option<Crossing<'a>>> {
         let graph = self.graph;
-        let lowest = graph.component(self.nodes[members[0] as usize].1);
-        let starts = members.iter().map(|&pair| (pair, self.nodes[pair as usize].0));
+        let Some(&any) = starts.first() else { return Ok(None) };
+        let lowest = graph.component(self.nodes[any as usize].1);
+        let starts = starts.iter().map(|&pair| (pair, self.nodes[pair as usize].0));
         let arrived = |(pair, middle): (u32, NodeId)| self.nodes[pair as usize].1 == middle;
         let mut tried = 0;
         let crossing = shortest_path(starts, arrived, budget, |(pair, middle), reach| {
@@ -153,6 +153,24 @@ impl<'a> PairGraph<'a> {
             }
         })?;
         budget.spend(tried / 8)?;
+        Ok(crossing)
+    }
+
+    fn link_in(
+        &self,
+        members: &[u32],
+        wanted: Restart,
+        budget: &mut Budget,
+    ) -> Limited<Option<Link>> {
+        // An attempt that just fails makes a simpler attack than one that has to match first.
+        let skips = |&pair: &u32| {
+            self.looping(pair).any(|step| step.both[0].restart == Restart::AfterFailure)
+        };
+        let searching: Vec<u32> = members.iter().copied().filter(skips).collect();
+        let mut crossing = self.crossing(&searching, budget)?;
+        if crossing.is_none() && searching.len() < members.len() {
+            crossing = self.crossing(members, budget)?;
+        }
         let Some(crossing) = crossing else { return Ok(None) };
 
         let (start, mut labels) = (crossing.start.0, crossing.labels);

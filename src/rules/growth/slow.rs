@@ -2,6 +2,7 @@
 
 use super::advice::engine_advice;
 use super::expression::{attack_expression, literal};
+use crate::extract::SourceRange;
 use crate::growth::{self, Severity, Slowdown};
 use crate::rules::{Context, Finding, Rule};
 use crate::syntax::{Dialect, Kind, Mode, Span};
@@ -21,12 +22,13 @@ pub fn finding(context: Context<'_>, mode: Mode, slowdown: &Slowdown) -> Finding
 
     let mut labels = labels(context, mode, slowdown).into_iter().take(MAX_LABELS);
     let (span, label) = labels.next().unwrap_or((Span::new(0, pattern.text.len()), String::new()));
-    let mut finding = context.finding(rule, span, message, label);
+    let mut finding =
+        Finding::within(rule, &context.site.range, place(context, span), message, label);
     if let Some(whole) = stretch(context, span) {
         finding.range = whole;
     }
     for (span, label) in labels {
-        finding = finding.label(context.site.locate(span), label);
+        finding = finding.label(place(context, span), label);
     }
 
     let attack = attack_expression(&slowdown.attack, pumps, pattern);
@@ -48,8 +50,13 @@ pub fn finding(context: Context<'_>, mode: Mode, slowdown: &Slowdown) -> Finding
     }
 }
 
+/// A repeat that is pieced together is told from others by its quantifier, which comes last.
+fn place(context: Context<'_>, span: Span) -> SourceRange {
+    context.site.map.ranges(span).pop().unwrap_or_else(|| context.site.range.clone())
+}
+
 /// All of `span`, where it runs on through several literals of the site's own expression.
-fn stretch(context: Context<'_>, span: Span) -> Option<std::ops::Range<usize>> {
+fn stretch(context: Context<'_>, span: Span) -> Option<SourceRange> {
     let (ranges, site) = (context.site.map.ranges(span), &context.site.range);
     let (start, end) = (ranges.first()?.start, ranges.last()?.end);
     (site.start <= start && start < end && end <= site.end).then_some(start..end)
