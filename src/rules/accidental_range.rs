@@ -69,13 +69,17 @@ fn is_by_number(context: Context<'_>, span: Span) -> bool {
     pairs.into_iter().any(escaped) || in_source()
 }
 
+/// From the start of one of ASCII's runs of punctuation to the end of one.
+fn is_whole_run(first: u8, last: u8) -> bool {
+    b" !:[{".contains(&first) && b"/@`~".contains(&last)
+}
+
 fn is_stray_hyphen(context: Context<'_>, first: u8, last: u8, items: &[ClassItem]) -> bool {
-    let whole_runs = b" !:[{".contains(&first) && b"/@`~".contains(&last);
     // The ranges of terminal escape sequences, and "everything printable from here on".
     let well_known = matches!((first, last), (b'0', b'?') | (b'@', b'Z' | b'_') | (b'<', b'?'))
         || (last == b'~' && !b"_.+".contains(&first));
     let same_as_listed = first == last || (first, last) == (b',', b'.');
-    if whole_runs || well_known || same_as_listed {
+    if is_whole_run(first, last) || well_known || same_as_listed {
         return false;
     }
     let ends = |item: &ClassItem| match item.kind {
@@ -96,7 +100,10 @@ fn is_stray_hyphen(context: Context<'_>, first: u8, last: u8, items: &[ClassItem
     let mixed = kind(first.into()) != kind(last.into());
     let swallows = (first..=last).any(|c| c.is_ascii_alphanumeric());
     // Someone who means a range of punctuation thinks in the order of the table.
-    if in_order && (by_table || (has_own_hyphen && !swallows)) {
+    let knows_runs = symbols
+        .iter()
+        .any(|&(first, last)| first < last && is_whole_run(ascii(first), ascii(last)));
+    if knows_runs || (in_order && (by_table || (has_own_hyphen && !swallows))) {
         return false;
     }
     let likely_pair = BESIDE_HYPHEN.contains(&first) && BESIDE_HYPHEN.contains(&last);

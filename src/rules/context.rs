@@ -31,9 +31,14 @@ impl<'a> Context<'a> {
         self.text().get(span.range()).unwrap_or_default()
     }
 
-    /// Part of the pattern in backticks, for a message.
+    /// Part of the pattern in backticks, for a message, without a verbose pattern's indentation.
     pub(super) fn quote(&self, span: Span) -> String {
-        quote(self.written(span))
+        let is_blank = |c: &Char| ascii(*c).is_ascii_whitespace();
+        let runs = self.written(span).chunk_by(|a, b| is_blank(a) == is_blank(b));
+        let kept = runs.flat_map(|run| {
+            if run.len() > 2 && ascii(run[0]) == b'\n' { &[' ' as Char] } else { run }
+        });
+        quote(&kept.copied().take(MAX_QUOTED + 1).collect::<Vec<_>>())
     }
 
     pub(super) fn touches_hole(&self, span: Span) -> bool {

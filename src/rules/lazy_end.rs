@@ -1,6 +1,6 @@
 //! A lazy repeat that nothing ever makes take more than its minimum.
 
-use crate::syntax::{Greed, Kind, Node, Repeat, Span};
+use crate::syntax::{Greed, Kind, Mode, Node, Repeat, Span, Written};
 
 use super::context::{insert, replace, starts_with};
 use super::tail::Ending;
@@ -13,11 +13,21 @@ pub fn check(context: Context<'_>, node: &Node, ending: Ending) -> Option<Findin
     }
     let is_final = match ending {
         Ending::Open => false,
+        Ending::Match { .. } if is_harmless(context, node, repeat) => false,
         // `(.*?)\s*` is how a piece of a larger pattern looks, so it must be seen to run alone.
         Ending::Match { last } => last || context.site.uses.iter().any(|usage| usage.seen),
         Ending::Atomic => true,
     };
     is_final.then(|| describe(context, node, repeat))
+}
+
+/// An uncaptured `.*?` says "and whatever follows". That does no harm where the call only classifies
+/// a text: where yes or no is read, or the start of the text is matched.
+fn is_harmless(context: Context<'_>, node: &Node, repeat: &Repeat) -> bool {
+    let groups = context.analysis.regex().map_or(&[][..], |regex| &regex.groups);
+    matches!(&repeat.body.kind, Kind::Set(set) if set.written == Written::Dot)
+        && context.site.uses.iter().all(|usage| usage.yes_or_no || usage.mode == Mode::Match)
+        && !groups.iter().any(|group| group.span.contains(node.span))
 }
 
 fn consumes(node: &Node) -> bool {

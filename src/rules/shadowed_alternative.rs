@@ -103,10 +103,14 @@ impl<'a> Search<'a> {
         if self.shadows.last().is_some_and(within_reported) {
             return;
         }
+        // `(?:$|\n)` lists the ways for a line to end; which one is taken hardly matters.
+        let prefix = prefix && !matches!(alternatives[rivals[0]].kind, Kind::Assertion(_));
         let twin = rivals.iter().copied().find(|&rival| same(&alternatives[rival], later));
         self.comparisons += usize::from(twin.is_some());
         let found = match twin {
             Some(_) => Some(shadow(twin, Cover::Word)),
+            // `(.*|)` is just a way to say "optional".
+            None if later.span.is_empty() => None,
             None => [Cover::Word, Cover::Prefix]
                 .into_iter()
                 .take(1 + usize::from(prefix))
