@@ -199,3 +199,15 @@ pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
         format!("a bug in rexamine: {message}")
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::guarded;
+
+    #[test]
+    fn a_panic_becomes_a_reason() {
+        let cause = String::from("out of range");
+        let result = guarded(|| -> u8 { panic!("{cause}") });
+        assert_eq!(result, Err("a bug in rexamine: out of range".to_owned()));
+    }
+}

@@ -105,8 +105,9 @@ impl<'a> Subject<'a> {
         };
         let mut rows = vec![("growth", growth_in_words(growth))];
         if let Growth::Slow(slow) = growth {
-            let pumps = slow.pumps_for_a_second;
-            rows.push(("attack", attack_expression(&slow.attack, pumps, &analysis.pattern)));
+            let attack =
+                attack_expression(&slow.attack, slow.pumps_for_a_second, &analysis.pattern);
+            rows.push(("attack", format!("{attack}  (about a second)")));
         }
         rows.push(("prefix-free", freeness_in_words(analysis.prefix_free())));
         rows.push(("suffix-free", freeness_in_words(analysis.suffix_free())));
@@ -125,13 +126,11 @@ fn growth_in_words(growth: &Growth) -> String {
         Growth::Undecided(reason) => return format!("undecided: {reason}"),
         Growth::Slow(slow) => slow,
     };
-    let kind = match (slow.severity, slow.degree) {
+    match (slow.severity, slow.degree) {
         (Severity::Exponential, _) => "exponential".to_owned(),
         (Severity::QuadraticSearch, _) => "quadratic, as the search restarts".to_owned(),
         (Severity::Polynomial, degree) => format!("polynomial of degree {}", degree.unwrap_or(2)),
-    };
-    let length = slow.attack.length(slow.pumps_for_a_second);
-    format!("{kind}; about {length} characters take a second")
+    }
 }
 
 fn freeness_in_words(freeness: &Freeness) -> String {

@@ -15,10 +15,31 @@ use crate::rules::{Finding, Rule};
 pub struct Directives {
     pub ignores_file: bool,
     /// In source order, each with the source that it covers.
-    ignores: Vec<(SourceRange, Vec<Name>)>,
+    ignores: Vec<(SourceRange, Names)>,
     promises: Vec<(SourceRange, ())>,
     /// Comments that were meant for us but do nothing.
     faults: Vec<Finding>,
+}
+
+/// The names in the comments that cover one stretch of source.
+#[derive(Default)]
+struct Names {
+    written: Vec<Name>,
+    /// For each rule that was asked about, whether it is among them.
+    answers: Vec<(Rule, bool)>,
+}
+
+impl Names {
+    fn silence(&mut self, rule: Rule) -> bool {
+        if let Some(&(_, answer)) = self.answers.iter().find(|(asked, _)| *asked == rule) {
+            return answer;
+        }
+        let naming =
+            self.written.iter_mut().filter(|it| it.text == rule.name() || it.text == "all");
+        let answer = naming.map(|name| name.used = true).count() > 0;
+        self.answers.push((rule, answer));
+        answer
+    }
 }
 
 impl Directives {
@@ -29,14 +50,17 @@ impl Directives {
             return directives;
         }
         let anchors = reach::Anchors::new(sites.iter().flat_map(anchors));
-        for comment in comments {
-            for (range, directive) in parse::directives(comment) {
-                let reach = || reach::covered(source, &comment.range, &anchors);
+        let is_one_line =
+            |a: &Comment, b: &Comment| !source[a.range.start..b.range.end].contains(['\n', '\r']);
+        for line in comments.chunk_by(is_one_line) {
+            let reach = reach::covered(source, &line[0].range, &anchors);
+            let mut names = Names::default();
+            for (range, directive) in line.iter().flat_map(parse::directives) {
                 match directive {
                     Directive::IgnoreFile => directives.ignores_file = true,
-                    Directive::Ignore(names) => directives.ignores.push((reach(), names)),
-                    Directive::PrefixFree if anchors.touch(&reach()) => {
-                        directives.promises.push((reach(), ()))
+                    Directive::Ignore(written) => names.written.extend(written),
+                    Directive::PrefixFree if anchors.touch(&reach) => {
+                        directives.promises.push((reach.clone(), ()))
                     }
                     Directive::PrefixFree => {
                         let message = "no pattern was found on this line or the next";
@@ -45,6 +69,7 @@ impl Directives {
                     Directive::Malformed(message) => directives.faults.push(unused(range, message)),
                 }
             }
+            directives.ignores.push((reach, names));
         }
         directives
     }
@@ -60,10 +85,8 @@ impl Directives {
         let own = underlined.into_iter().chain([finding.range.start]).map(|at| at..at);
         for anchor in anchors(site).chain(own) {
             let covering = covering(&self.ignores, &anchor);
-            for name in self.ignores[covering].iter_mut().flat_map(|(_, names)| names) {
-                if name.text == finding.rule.name() || name.text == "all" {
-                    (name.used, suppressed) = (true, true);
-                }
+            for (_, names) in &mut self.ignores[covering] {
+                suppressed |= names.silence(finding.rule);
             }
         }
         suppressed
@@ -73,7 +96,8 @@ impl Directives {
     pub fn unused(self) -> Vec<Finding> {
         let excused =
             |names: &[Name]| names.iter().any(|it| it.text == Rule::UnusedSuppression.name());
-        let names = self.ignores.into_iter().map(|(_, names)| names).filter(|it| !excused(it));
+        let names =
+            self.ignores.into_iter().map(|(_, names)| names.written).filter(|it| !excused(it));
         let idle = names.flatten().filter(|name| !name.used).map(|Name { text, range, .. }| {
             let message = match rule_named(&text) {
                 Ok(_) => format!("there is no `{text}` finding here to suppress"),

@@ -4,6 +4,8 @@ use crate::extract::{Comment, SourceRange};
 use crate::lint::unknown_name;
 
 pub const MARK: &str = "rexamine:";
+/// In one comment.
+const MAX_DIRECTIVES: usize = 64;
 const WORDS: [&str; 3] = ["ignore", "ignore-file", "prefix-free"];
 
 pub enum Directive {
@@ -23,13 +25,15 @@ pub struct Name {
 
 pub fn directives(comment: &Comment) -> impl Iterator<Item = (SourceRange, Directive)> {
     let Comment { text, range } = comment;
-    text.match_indices(MARK).filter_map(|(at, _)| {
-        // Another tool's directive may come first, but prose that quotes ours is only prose.
+    text.match_indices(MARK).take(MAX_DIRECTIVES).filter_map(|(at, _)| {
+        let rest = text[at + MARK.len()..].trim_start_matches([' ', '\t']);
+        // Another tool's directive may come first, but prose that mentions ours is only prose.
         let before = text[..at].trim_end_matches([' ', '\t']);
-        if !before.is_empty() && !before.ends_with(['#', '/', '*', '!', ';', ',', '\n', '\r']) {
+        let opens = before.ends_with(['#', '/', '*', '!', ';', ',', '\n', '\r']);
+        let is_unmistakable = before.len() < at && rest.starts_with("ignore[");
+        if !opens && !is_unmistakable {
             return None;
         }
-        let rest = text[at + MARK.len()..].trim_start_matches([' ', '\t']);
         let is_in_word = |c: char| c.is_alphanumeric() || c == '-' || c == '_';
         let (word, rest) = rest.split_at(rest.find(|c| !is_in_word(c)).unwrap_or(rest.len()));
         let end = range.start + text.len() - rest.len();

@@ -43,6 +43,7 @@ fn a_formatter_does_not_part_a_comment_from_its_pattern() {
         "A = re.compile(  # IGNORE\n    r'BAD'\n)",
         "A = re.compile(\n    r'BAD'\n)  # IGNORE",
         "A = re.compile(r'BAD')  # noqa: E501  # IGNORE",
+        "A = re.compile(r'BAD')  # nosec IGNORE",
         "P = r'BAD'\n\nre.compile(P)  # IGNORE",
     ] {
         assert_eq!(found(&format!("import re\n{call}\n"), Language::Python), [], "{call}");
