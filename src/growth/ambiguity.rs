@@ -1,6 +1,7 @@
 //! Everything in a graph of paths that could make the backtracker slow.
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
 
 use super::budget::{Budget, Limited};
 use super::model::StateId;
@@ -45,20 +46,25 @@ impl Ambiguity {
 
     /// The pairs that a link in a finer graph could come from. A forked component can fall apart
     /// there, into loops that are linked.
-    fn suspect_pairs(&self, graph: &Graph<'_>) -> Vec<(NodeId, NodeId)> {
+    fn suspect_pairs(
+        &self,
+        graph: &Graph<'_>,
+        budget: &mut Budget,
+    ) -> Limited<Vec<(NodeId, NodeId)>> {
         let mut pairs = self.links.pairs.clone();
-        for members in graph.components.members() {
-            if self
-                .forks
-                .iter()
-                .any(|fork| graph.component(fork.node) == graph.component(members[0]))
-            {
-                pairs.extend(members.iter().flat_map(|&a| members.iter().map(move |&b| (a, b))));
-            }
+        let forked: FxHashSet<u32> =
+            self.forks.iter().map(|fork| graph.component(fork.node)).collect();
+        for members in graph
+            .components
+            .members()
+            .filter(|members| forked.contains(&graph.component(members[0])))
+        {
+            budget.spend(members.len() * members.len())?;
+            pairs.extend(members.iter().flat_map(|&a| members.iter().map(move |&b| (a, b))));
         }
         pairs.sort_unstable();
         pairs.dedup();
-        pairs
+        Ok(pairs)
     }
 
     fn refined_pairs(
@@ -74,7 +80,7 @@ impl Ambiguity {
             }
         }
         let mut pairs = Vec::new();
-        for (first, second) in self.suspect_pairs(coarse) {
+        for (first, second) in self.suspect_pairs(coarse, budget)? {
             budget.spend(1 + looping[second as usize].len())?;
             for &b in &looping[second as usize] {
                 let a = fine.id(Node { outlook: fine.node(b).outlook, ..coarse.node(first) });
@@ -148,6 +154,7 @@ fn all_pairs(graph: &Graph<'_>, budget: &mut Budget) -> Limited<Vec<(NodeId, Nod
         return Ok(Vec::new());
     }
 
+    budget.spend(graph.components.is_cyclic.len() * seconds.len() / 256)?;
     // For each component, which of `seconds` it can reach.
     let mut reaches =
         vec![FixedBitSet::with_capacity(seconds.len()); graph.components.is_cyclic.len()];
@@ -171,7 +178,7 @@ fn all_pairs(graph: &Graph<'_>, budget: &mut Budget) -> Limited<Vec<(NodeId, Nod
         for (second, second_letters) in
             reaches[graph.component(first) as usize].ones().map(|index| seconds[index])
         {
-            budget.spend(1)?;
+            budget.spend(2)?;
             if !(first_letters & second_letters).is_empty() && can_link(graph, first, second) {
                 pairs.push((first, second));
             }

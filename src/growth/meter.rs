@@ -14,6 +14,7 @@ use crate::matcher::program::{Inst, Program};
 use crate::syntax::{Char, Mode, Node, Regex};
 
 const MAX_INSTRUCTIONS: usize = 200_000;
+const MAX_REFERENCED_GROUPS: usize = 32;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cost {
@@ -57,7 +58,7 @@ impl Meter {
                 inside.for_each(|(role, _)| *role = Role::Delegated(number));
             }
         }
-        let referenced = live_groups(&program);
+        let referenced = live_groups(&program)?;
         Ok(Meter { program, mode, roles, referenced, failures: FxHashMap::default() })
     }
 
@@ -106,7 +107,7 @@ fn junctions(program: &Program) -> Vec<Role> {
     roles
 }
 
-fn live_groups(program: &Program) -> Vec<(usize, Vec<bool>)> {
+fn live_groups(program: &Program) -> Limited<Vec<(usize, Vec<bool>)>> {
     let read = |pc: usize| match &program.insts[pc] {
         Inst::Reference { reference, .. } => &reference.groups[..],
         Inst::IfSet { groups, .. } => groups,
@@ -117,6 +118,9 @@ fn live_groups(program: &Program) -> Vec<(usize, Vec<bool>)> {
         (0..count).flat_map(read).copied().filter(|&g| g <= program.groups).collect();
     groups.sort_unstable();
     groups.dedup();
+    if groups.len() > MAX_REFERENCED_GROUPS {
+        return Err(Exhausted);
+    }
     let live_from = |group: usize| {
         let mut live = vec![false; count];
         let mut changed = true;
@@ -132,7 +136,7 @@ fn live_groups(program: &Program) -> Vec<(usize, Vec<bool>)> {
         }
         (group, live)
     };
-    groups.into_iter().map(live_from).collect()
+    Ok(groups.into_iter().map(live_from).collect())
 }
 
 struct Tally<'a> {

@@ -253,6 +253,7 @@ impl<'a, M: Memory> Backtracker<'a, M> {
                     true
                 }
                 Inst::Clear(groups) => {
+                    self.steps += groups.len() as u64 / 4;
                     groups.clone().for_each(|group| self.change(group).value = None);
                     true
                 }

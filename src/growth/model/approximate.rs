@@ -3,6 +3,8 @@
 //! In the result a reference names no group. It is a *doubt*: a point that the real matcher may or
 //! may not pass.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::growth::budget::{Budget, Limited};
 use crate::growth::build;
 use crate::syntax::{
@@ -15,6 +17,8 @@ const LONG_COUNT: u32 = 8;
 const MANY_COPIES: u32 = 24;
 /// How many of its required iterations a long count keeps.
 const KEPT_ITERATIONS: u32 = 3;
+/// Past this many references within referenced groups, one stands for any text.
+const MAX_COPY_DEPTH: usize = 8;
 const MAX_COPIED_NODES: u64 = 20_000;
 
 /// Whether unrolling counts gives a different model.
@@ -38,19 +42,25 @@ fn copies(node: &Node) -> u32 {
 pub struct Approximation {
     pub tree: Node,
     /// The references and conditionals: their choices are not the matcher's to make.
-    pub forced: Vec<Span>,
+    pub forced: FxHashSet<Span>,
     /// See [`super::Model::is_sound`].
     pub is_sound: bool,
 }
 
 pub fn approximate(root: &Node, regex: &Regex, unrolls: bool) -> Limited<Approximation> {
+    let mut bodies = FxHashMap::<usize, Vec<&Node>>::default();
+    for node in root.descendants() {
+        if let Kind::Group(GroupKind::Capture(group), body) = &node.kind {
+            bodies.entry(*group).or_default().push(body);
+        }
+    }
     let mut walk = Walk {
-        root,
+        bodies,
         regex,
         unrolls,
         surely_set: Vec::new(),
         copying: Vec::new(),
-        forced: Vec::new(),
+        forced: FxHashSet::default(),
         copies: Budget::new(MAX_COPIED_NODES),
         is_sound: true,
     };
@@ -75,13 +85,14 @@ pub fn with_blurred_letters(node: &Node) -> Node {
 }
 
 struct Walk<'a> {
-    root: &'a Node,
+    /// What each group encloses.
+    bodies: FxHashMap<usize, Vec<&'a Node>>,
     regex: &'a Regex,
     unrolls: bool,
     surely_set: Vec<usize>,
     /// The groups being copied for a reference, outermost first.
     copying: Vec<usize>,
-    forced: Vec<Span>,
+    forced: FxHashSet<Span>,
     copies: Budget,
 
     is_sound: bool,
@@ -138,7 +149,7 @@ impl Walk<'_> {
                     self.surely_set.truncate(known);
                     build::concat(vec![doubt(span), branch], span)
                 });
-                self.forced.push(span);
+                self.forced.insert(span);
                 build::concat(vec![doubt(span), build::alternation(branches.into(), span)], span)
             }
             Kind::Repeat(repeat) => {
@@ -193,22 +204,20 @@ impl Walk<'_> {
         } else {
             value
         };
-        self.forced.push(span);
+        self.forced.insert(span);
         build::concat(vec![doubt(span), value, doubt(span)], span)
     }
 
     fn values(&mut self, reference: &Reference, span: Span) -> Node {
-        let binders: Vec<_> = (self.root.descendants())
-            .filter_map(|node| match &node.kind {
-                Kind::Group(GroupKind::Capture(group), body)
-                    if reference.groups.contains(group) =>
-                {
-                    Some((*group, body))
-                }
-                _ => None,
-            })
+        let bound =
+            reference.groups.iter().filter_map(|group| Some((*group, self.bodies.get(group)?)));
+        let binders: Vec<(usize, &Node)> = bound
+            .flat_map(|(group, bodies)| bodies.iter().map(move |&body| (group, body)))
             .collect();
-        if binders.is_empty() || binders.iter().any(|binder| self.copying.contains(&binder.0)) {
+        if binders.is_empty()
+            || self.copying.len() >= MAX_COPY_DEPTH
+            || binders.iter().any(|binder| self.copying.contains(&binder.0))
+        {
             return build::repeat(self.any_char(span), 0, None, Greed::Greedy, span);
         }
         let copies = binders.into_iter().map(|(group, body)| {

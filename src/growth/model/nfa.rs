@@ -1,7 +1,7 @@
 //! The ordered automaton. A state's edges are the ways to its next character, in the order that
 //! the backtracker tries them; two ways to the same place stay two edges.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::history::{History, Tracker};
@@ -67,7 +67,7 @@ impl Nfa {
     pub fn new(
         program: &Program,
         alphabet: &Alphabet,
-        forced: &[Span],
+        forced: &FxHashSet<Span>,
         mode: Mode,
         retries_empty: bool,
         budget: &mut Budget,
@@ -233,10 +233,12 @@ impl Builder<'_> {
                         *self.classes[pc].get_or_insert_with(|| self.alphabet.classes_in(chars));
                     way.edge.symbols = way.edge.symbols & classes;
                     way.edge.span = program.spans[pc];
+                    budget.spend(4)?;
                     self.take(from, pc + 1, way.edge);
                     break;
                 }
                 &Inst::Split(first, second) => {
+                    budget.spend(2)?;
                     let mut other = Way { pc: second, ..way.clone() };
                     // In an atomic group, the second choice is tried only if the first cannot finish it.
                     if let Some(goal) = self.atomic_ends[pc].filter(|&end| end != from.goal) {

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::growth::build;
 use crate::syntax::{Char, CharSet, Dialect, Greed, GroupKind, Kind, Look, Node, Reference};
 
+const MAX_GROUPS: usize = 12;
 const MAX_VALUES: usize = 8;
 const MAX_SAMPLE_LENGTH: usize = 16;
 const MAX_NODES: usize = 2_000;
@@ -16,11 +17,14 @@ pub fn resolve(root: &Node, dialect: Dialect, samples: bool) -> Cow<'_, Node> {
         root.descendants().filter_map(reference_of).flat_map(|r| r.groups.clone()).collect();
     groups.sort_unstable();
     groups.dedup();
-    let mut tree = Cow::Borrowed(root);
-    if !groups.is_empty() {
-        tree = Cow::Owned(with_atomic_groups(root));
+    if groups.is_empty() {
+        return Cow::Borrowed(root);
     }
-    for group in groups {
+    let mut tree = with_atomic_groups(root);
+    if tree.descendants().nth(MAX_NODES).is_some() {
+        return Cow::Owned(tree);
+    }
+    for group in groups.into_iter().take(MAX_GROUPS) {
         let uses = count_uses(&tree, group);
         let compared = tree
             .descendants()
@@ -30,10 +34,10 @@ pub fn resolve(root: &Node, dialect: Dialect, samples: bool) -> Cow<'_, Node> {
             && let Some(split) = splitter.split_within(&tree, false)
             && split.descendants().count() <= MAX_NODES
         {
-            tree = Cow::Owned(split);
+            tree = split;
         }
     }
-    tree
+    Cow::Owned(tree)
 }
 
 fn reference_of(node: &Node) -> Option<&Reference> {

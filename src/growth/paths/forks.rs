@@ -1,6 +1,7 @@
 //! Exponential ambiguity: a failing node that returns to itself along two paths on one word.
 
-use super::graph::{Graph, NodeId, Word, shortest_path};
+use super::graph::{Graph, NodeId, Word};
+use super::search::shortest_path;
 use crate::growth::budget::{Budget, Limited};
 use crate::syntax::Span;
 
@@ -27,7 +28,8 @@ pub fn find_forks(graph: &Graph<'_>, budget: &mut Budget) -> Limited<Vec<Fork>> 
             members.iter().copied().filter(has_choice).map(|n| (n, n, false)).collect();
         starts.sort_unstable();
         let rejoined = |(a, b, parted): Pair| parted && a == b;
-        let found = shortest_path(starts, rejoined, budget, |(a, b, parted), reach| {
+        let breadth = |(a, b, _): Pair| graph.looping_moves(a).len() * graph.looping_moves(b).len();
+        let found = shortest_path(starts, rejoined, budget, breadth, |(a, b, parted), reach| {
             for (index, first) in graph.looping_moves(a).iter().enumerate() {
                 let seconds = &graph.looping_moves(b)[if parted { 0 } else { index + 1 }..];
                 for second in seconds.iter().filter(|second| second.outlook == first.outlook) {

@@ -3,12 +3,11 @@
 //! A node is a state, an outlook, and whether the state goes on to succeed. Only one path succeeds,
 //! so all repeated work is done on failing nodes, or in lookaheads.
 
-use std::hash::Hash;
-
 use rustc_hash::FxHashMap;
 
 use super::components::Components;
 use super::outlook::{OutlookId, Outlooks};
+use super::search::shortest_path;
 use crate::automaton::{Class, ClassSet};
 use crate::growth::budget::{Budget, Limited};
 use crate::growth::model::{StateId, Target};
@@ -272,6 +271,7 @@ impl<'a> Graph<'a> {
             [from],
             |node| node == to,
             budget,
+            |node| self.moves(node).len(),
             |node, reach| {
                 for step in self
                     .moves(node)
@@ -337,45 +337,4 @@ impl Visit<'_> {
             None => letters,
         }
     }
-}
-
-pub struct Path<N, L> {
-    pub start: N,
-    pub end: N,
-    pub labels: Vec<L>,
-}
-
-/// Breadth-first search. `expand` reports each neighbour of a node, with the label of the way there.
-pub fn shortest_path<N: Copy + Eq + Hash, L: Copy>(
-    starts: impl IntoIterator<Item = N>,
-    is_goal: impl Fn(N) -> bool,
-    budget: &mut Budget,
-    mut expand: impl FnMut(N, &mut dyn FnMut(N, L)),
-) -> Limited<Option<Path<N, L>>> {
-    let mut queue: Vec<(N, Option<(usize, L)>)> =
-        starts.into_iter().map(|start| (start, None)).collect();
-    let mut seen: rustc_hash::FxHashSet<N> = queue.iter().map(|entry| entry.0).collect();
-    let mut goal = queue.iter().position(|entry| is_goal(entry.0));
-    let mut next = 0;
-    while goal.is_none() && next < queue.len() {
-        let mut work = 2;
-        expand(queue[next].0, &mut |node, label| {
-            work += 2;
-            if goal.is_none() && seen.insert(node) {
-                goal = is_goal(node).then_some(queue.len());
-                queue.push((node, Some((next, label))));
-            }
-        });
-        budget.spend(work)?;
-        next += 1;
-    }
-    Ok(goal.map(|goal| {
-        let (mut at, mut labels) = (goal, Vec::new());
-        while let Some((parent, label)) = queue[at].1 {
-            labels.push(label);
-            at = parent;
-        }
-        labels.reverse();
-        Path { start: queue[at].0, end: queue[goal].0, labels }
-    }))
 }

@@ -7,7 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::components::Components;
-use super::graph::{Graph, Move, NodeId, Path, Restart, Word, shortest_path};
+use super::graph::{Graph, Move, NodeId, Restart, Word};
+use super::search::{Path, shortest_path};
 use crate::automaton::{Class, ClassSet};
 use crate::growth::budget::{Budget, Limited};
 use crate::syntax::Span;
@@ -94,10 +95,12 @@ impl<'a> PairGraph<'a> {
         let (mut moves, mut offsets) = (Vec::new(), vec![0]);
         while let Some(&(a, b)) = nodes.get(offsets.len() - 1) {
             let (firsts, seconds) = (graph.looping_moves(a), graph.looping_moves(b));
+            budget.spend(4 + firsts.len() * seconds.len() / 8)?;
             for first in firsts.iter().filter(|step| restarts || step.restart == Restart::None) {
                 for second in seconds.iter().filter(|second| second.outlook == first.outlook) {
                     let letters = first.letters & second.letters;
                     if !letters.is_empty() {
+                        budget.spend(4)?;
                         let to = *ids.entry((first.to, second.to)).or_insert_with(|| {
                             nodes.push((first.to, second.to));
                             nodes.len() as u32 - 1
@@ -106,18 +109,20 @@ impl<'a> PairGraph<'a> {
                     }
                 }
             }
-            let added = moves.len() - offsets[offsets.len() - 1] as usize;
-            budget.spend(2 + 2 * added + firsts.len() * seconds.len() / 8)?;
+
             offsets.push(moves.len() as u32);
         }
         let components = Components::new(&offsets, |index| moves[index].to);
         Ok(PairGraph { graph, nodes, moves, offsets, components, restarts })
     }
 
+    fn moves_of(&self, pair: u32) -> &[PairMove<'a>] {
+        &self.moves[self.offsets[pair as usize] as usize..self.offsets[pair as usize + 1] as usize]
+    }
+
     fn looping(&self, pair: u32) -> impl Iterator<Item = &PairMove<'a>> {
-        let (of, pair) = (&self.components.of, pair as usize);
-        let moves = &self.moves[self.offsets[pair] as usize..self.offsets[pair + 1] as usize];
-        moves.iter().filter(move |step| of[step.to as usize] == of[pair])
+        let of = &self.components.of;
+        self.moves_of(pair).iter().filter(move |step| of[step.to as usize] == of[pair as usize])
     }
 
     /// Whether the matcher makes the move `other` as well as `kept`. Where `kept` wins, it makes only
@@ -135,12 +140,12 @@ impl<'a> PairGraph<'a> {
         let lowest = graph.component(self.nodes[any as usize].1);
         let starts = starts.iter().map(|&pair| (pair, self.nodes[pair as usize].0));
         let arrived = |(pair, middle): (u32, NodeId)| self.nodes[pair as usize].1 == middle;
-        let mut tried = 0;
-        let crossing = shortest_path(starts, arrived, budget, |(pair, middle), reach| {
+        let breadth = |(pair, middle)| self.moves_of(pair).len() * graph.moves(middle).len();
+        shortest_path(starts, arrived, budget, breadth, |(pair, middle), reach| {
             for step in self.looping(pair) {
                 let (first, is_together) = (step.both[0], self.nodes[pair as usize].0 == middle);
                 let outlook = first.outlook;
-                tried += graph.moves(middle).len();
+
                 for third in graph.moves(middle).iter().filter(|third| third.outlook == outlook) {
                     if let Some(letter) = (step.letters & third.letters).first()
                         && (self.restarts || third.restart == Restart::None)
@@ -151,9 +156,7 @@ impl<'a> PairGraph<'a> {
                     }
                 }
             }
-        })?;
-        budget.spend(tried / 8)?;
-        Ok(crossing)
+        })
     }
 
     fn link_in(
@@ -179,6 +182,7 @@ impl<'a> PairGraph<'a> {
             [(crossing.end.0, has_restarted)],
             |at| at == (start, true),
             budget,
+            |(pair, _)| self.moves_of(pair).len(),
             |(pair, done), reach| {
                 for step in self.looping(pair) {
                     let letter = step.letters.first().unwrap_or_default();

@@ -5,6 +5,7 @@ mod forks;
 mod graph;
 mod links;
 mod outlook;
+mod search;
 
 pub use forks::{Fork, find_forks};
 pub use graph::{Graph, Node, NodeId, Word};
