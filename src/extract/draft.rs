@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::folded::{Folded, Glyph, Kind};
-use super::limits::{Limit, MAX_FOLDED_CHARS};
+use super::limits::{Limit, MAX_DEFINITIONS, MAX_FOLDED_CHARS};
 use super::{
     Comment, Extraction, LostEscape, MisusedFlag, Replacement, Role, Site, SourceMap, SourceRange,
     Use,
@@ -67,6 +67,15 @@ impl Usage {
     pub fn pass_on(&mut self) {
         let sticky = self.dialect == Dialect::Js && self.flags.contains('y');
         self.assume(if sticky { Mode::Match } else { Mode::Search });
+    }
+
+    /// Keeps one use of each kind, if there are too many to copy for each of many values.
+    fn abridge(&mut self) {
+        self.calls.truncate(MAX_DEFINITIONS);
+        if self.uses.len() > MAX_DEFINITIONS {
+            let mut kinds = FxHashSet::default();
+            self.uses.retain(|it| kinds.insert((it.mode, it.seen, it.yes_or_no)));
+        }
     }
 
     fn assume(&mut self, mode: Mode) {
@@ -131,6 +140,7 @@ impl<'a> Drafts<'a> {
                 Ok(operand) => {
                     self.add(operand, usage.clone());
                     usage.misused_flags.clear();
+                    usage.abridge();
                 }
                 Err(skipped) => self.skip([skipped]),
             }

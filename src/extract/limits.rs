@@ -12,8 +12,10 @@ pub const MAX_FOLDED_CHARS: usize = 500_000;
 pub const MAX_COPIED_CHARS: usize = 4_000_000;
 /// A variable that more assignments than this can reach is unknown.
 pub const MAX_DEFINITIONS: usize = 64;
-/// The values and uses that are followed from one expression.
-pub const MAX_FOLLOWED: usize = 10_000;
+/// The values and uses that one file follows, past the first `MAX_DEPTH` from each expression.
+pub const MAX_FOLLOWED: usize = 100_000;
+/// The longest statement that is given to tree-sitter, which needs some hundred bytes for each.
+pub const MAX_PARSED_BYTES: usize = 4 << 20;
 
 /// The limit that a pattern ran into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,9 +38,13 @@ impl fmt::Display for Limit {
             Limit::Copies => {
                 write!(f, "the file's constants fold to over {MAX_COPIED_CHARS} characters in all")
             }
-            Limit::Followed => write!(f, "the pattern has over {MAX_FOLLOWED} possible values"),
+            Limit::Followed => {
+                write!(f, "the file's patterns have over {MAX_FOLLOWED} values and uses")
+            }
             Limit::Nesting => write!(f, "brackets nest over {MAX_NESTING} deep"),
-            Limit::Parsing => f.write_str("the code is too deeply nested or too broken to parse"),
+            Limit::Parsing => {
+                f.write_str("the code is too long, too deeply nested or too broken to parse")
+            }
         }
     }
 }

@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use rustc_hash::FxHashMap;
 
 use super::folded::{Fold, Folded};
-use super::limits::{Limit, MAX_COPIED_CHARS, MAX_DEPTH};
+use super::limits::{Limit, MAX_COPIED_CHARS, MAX_DEPTH, MAX_FOLLOWED};
 
 /// Copies up to this length are free, so that one huge constant does not cost a file the rest.
 const SHORT_COPY: usize = 1_000;
@@ -16,6 +16,7 @@ pub struct Memo {
     constants: RefCell<FxHashMap<usize, Option<Fold>>>,
     depth: Cell<usize>,
     copied: Cell<usize>,
+    followed: Cell<usize>,
 }
 
 impl Memo {
@@ -57,6 +58,12 @@ impl Memo {
             }
         }
         Ok(())
+    }
+
+    /// Whether a walk that has taken `steps` may take another.
+    pub fn may_follow(&self, steps: usize) -> bool {
+        self.followed.set(self.followed.get() + usize::from(steps > MAX_DEPTH));
+        steps <= MAX_DEPTH || self.followed.get() <= MAX_FOLLOWED
     }
 
     /// `folded`, once it has been accounted for.

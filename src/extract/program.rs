@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::SourceRange;
 use super::draft::{Hop, Operand};
 use super::folded::{Fold, Folded};
-use super::limits::{Limit, MAX_DEPTH, MAX_FOLLOWED};
+use super::limits::{Limit, MAX_DEPTH};
 use super::memo::Memo;
 use super::tree::Node;
 
@@ -198,7 +198,7 @@ pub trait Program<'a> {
             if !seen.insert(node.id) {
                 continue;
             }
-            if seen.len() > MAX_FOLLOWED || depth > MAX_DEPTH {
+            if !self.caches().folds.may_follow(seen.len()) || depth > MAX_DEPTH {
                 let limit = if depth > MAX_DEPTH { Limit::Depth } else { Limit::Followed };
                 return vec![Err((argument.range(), limit))];
             }
@@ -252,7 +252,7 @@ pub trait Program<'a> {
     fn follow(&self, start: Node<'a>, mut visit: impl FnMut(Node<'a>, &mut Vec<Node<'a>>)) -> bool {
         let (mut pending, mut seen) = (vec![start], FxHashSet::default());
         while let Some(node) = pending.pop() {
-            if seen.len() == MAX_FOLLOWED {
+            if !self.caches().folds.may_follow(seen.len()) {
                 return false;
             }
             if seen.insert(node.id) {

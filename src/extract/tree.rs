@@ -11,7 +11,7 @@ use tree_sitter::{ParseOptions, Parser};
 
 use super::SourceRange;
 use super::folded::Folded;
-use super::limits::{Limit, MAX_DEPTH};
+use super::limits::{Limit, MAX_DEPTH, MAX_PARSED_BYTES};
 
 const NONE: u32 = u32::MAX;
 
@@ -188,6 +188,9 @@ impl<'s> Tree<'s> {
     }
 
     fn run_parser(&self, text: &[u8]) -> Option<tree_sitter::Tree> {
+        if text.len() > MAX_PARSED_BYTES {
+            return None;
+        }
         let mut parser = self.parser.get_or_init(|| RefCell::new(Parser::new())).borrow_mut();
         match parser.language().is_some() {
             true => parser.reset(),

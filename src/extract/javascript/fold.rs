@@ -69,7 +69,7 @@ impl<'a> Program<'a> for File<'a> {
     fn mutates(&self, read: Node<'a>) -> bool {
         let method = read.parent_as("object", "member_expression");
         let element = read.parent_as("object", "subscript_expression");
-        element.is_some_and(|it| it.role() == "left")
+        element.is_some_and(names::is_assigned)
             || matches!(
                 method.map_or("", |it| it.field_text("property")),
                 "push" | "pop" | "shift" | "unshift" | "splice" | "sort" | "reverse" | "fill"

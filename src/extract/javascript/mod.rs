@@ -67,6 +67,7 @@ fn read(
         declared: RefCell::default(),
         variables: RefCell::default(),
         properties: RefCell::default(),
+        in_sight: RefCell::default(),
     };
     let all = |kind: &str| -> Vec<SourceRange> {
         let nodes = file.blocks.statements(None, 0).into_iter().flat_map(Node::descendants);
@@ -101,6 +102,7 @@ struct File<'a> {
     declared: RefCell<FxHashMap<(u32, &'a str), bool>>,
     variables: RefCell<FxHashMap<(u32, &'a str), Rc<Writes<'a>>>>,
     properties: RefCell<FxHashMap<&'a str, Rc<names::Properties<'a>>>>,
+    in_sight: RefCell<FxHashMap<u32, bool>>,
 }
 
 fn arguments(call: Node<'_>) -> Vec<Node<'_>> {
@@ -148,11 +150,16 @@ impl<'a> File<'a> {
             return;
         }
         let mut usage = Usage { flags: flags.to_owned(), ..Usage::new(Dialect::Js) };
-        // In broken code the parser may have lost a literal that the outline saw.
-        match self.blocks.node_at(range.start).filter(|it| it.kind() == "regex") {
-            Some(regex) if regex.range() != range => return,
-            Some(regex) => self.follow_regex(regex, &mut usage),
-            None => {}
+        match self.blocks.node_at(range.start) {
+            Some(division)
+                if division.role() == "operator"
+                    && division.parent().is_some_and(|it| it.kind() != "ERROR") =>
+            {
+                return self.blocks.misread.set(true);
+            }
+            Some(regex) if regex.kind() == "regex" => self.follow_regex(regex, &mut usage),
+            // In broken code the parser may lose a literal that the outline saw.
+            _ => {}
         }
         drafts.add(Operand { text, range, trail: Vec::new() }, usage);
     }

@@ -117,7 +117,7 @@ fn property_name(node: Node<'_>) -> Option<&str> {
     }
 }
 
-fn is_assigned(member: Node<'_>) -> bool {
+pub fn is_assigned(member: Node<'_>) -> bool {
     member.role() == "left" && member.parent().is_some_and(|it| it.kind().contains("assignment"))
 }
 

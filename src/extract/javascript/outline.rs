@@ -45,7 +45,7 @@ enum Last {
     /// What a block follows: `=>`, `else`, the condition of an `if`.
     Lead,
     Parenthesis,
-    /// A `}` or `of`: either may end an expression, or be followed by one.
+    /// A `}` or `of`. Either may end an expression, but hardly one that is then divided.
     Unclear,
 }
 
@@ -130,9 +130,8 @@ impl Scanner<'_> {
         let first = self.peek(0);
         match (first, self.peek(1)) {
             (b'/', b'/' | b'*') => return self.comment(),
-            (b'/', _) if self.last == Last::Unclear || after_operand && self.line_is_new => {
-                return None;
-            }
+            // Without semicolons, a new line may begin with a regex after a declaration.
+            (b'/', next) if after_operand && self.line_is_new && next != b' ' => return None,
             (b'/', _) if !after_operand => self.regex()?,
             (quote @ (b'"' | b'\''), _) => self.string(quote)?,
             (b'`', _) => self.template()?,

@@ -62,12 +62,16 @@ impl<'a> File<'a> {
         {
             next.push(parent);
         }
-        let only_members = |holder: Node<'a>| {
+        !readers.is_empty() && holder.flatten().is_none_or(|holder| self.stays_in_sight(holder))
+    }
+
+    /// Whether the object in the variable `holder` is only ever asked for properties by name.
+    fn stays_in_sight(&self, holder: Node<'a>) -> bool {
+        *self.in_sight.borrow_mut().entry(holder.id).or_insert_with(|| {
             self.readers(holder)
                 .iter()
                 .all(|it| it.parent_as("object", "member_expression").is_some())
-        };
-        !readers.is_empty() && holder.flatten().is_none_or(only_members)
+        })
     }
 
     /// The variable or property that an object literal is assigned to.
@@ -186,7 +190,9 @@ fn mode(usage: &Usage, repeated: bool) -> Mode {
 fn is_condition(node: Node<'_>) -> bool {
     let Some(parent) = node.parent() else { return false };
     let is_nothing = |side: Node<'_>| matches!(side.kind(), "null" | "undefined");
-    match (parent.kind(), parent.field_text("operator")) {
+    let operator =
+        if parent.kind().ends_with("ary_expression") { parent.field_text("operator") } else { "" };
+    match (parent.kind(), operator) {
         _ if node.role() == "condition" => true,
         ("unary_expression", "!" | "typeof") => true,
         ("binary_expression", "&&") => node.role() == "left",

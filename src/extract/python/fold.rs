@@ -3,7 +3,7 @@
 use super::calls::Arguments;
 use super::{File, names, percent};
 use crate::extract::SourceRange;
-use crate::extract::folded::{Fold, Folded, Kind};
+use crate::extract::folded::{Fold, Folded, Glyph, Kind};
 use crate::extract::limits::Limit;
 use crate::extract::literal;
 use crate::extract::program::{Assigned, Caches, Program};
@@ -12,6 +12,16 @@ use crate::extract::tree::Node;
 
 /// What `re.escape` puts a backslash before.
 const SPECIAL: &str = "()[]{}?*+-|^$\\.&~# \t\n\r\x0B\x0C";
+
+/// Without the indent that all its lines share.
+fn dedented(text: Folded) -> Folded {
+    let indent = |line: &[Glyph]| line.iter().take_while(|it| it.is(' ') || it.is('\t')).count();
+    let is_blank = |line: &[Glyph]| line.get(indent(line)).is_none_or(|it| it.is('\n'));
+    let lines = || text.glyphs.split_inclusive(|it| it.is('\n'));
+    let margin = lines().filter(|it| !is_blank(it)).map(indent).min().unwrap_or(0);
+    let kept = lines().flat_map(|line| &line[if is_blank(line) { indent(line) } else { margin }..]);
+    Folded::of(kept.copied().collect(), text.kind)
+}
 
 impl<'a> Program<'a> for File<'a> {
     fn caches(&self) -> &Caches<'a> {
@@ -56,10 +66,18 @@ impl<'a> Program<'a> for File<'a> {
 
     fn mutates(&self, read: Node<'a>) -> bool {
         let method = read.parent_as("object", "attribute");
-        read.parent_as("value", "subscript").is_some_and(|it| it.role() == "left")
+        read.parent_as("value", "subscript").and_then(names::binder).is_some()
             || matches!(
                 method.map_or("", |it| it.field_text("attribute")),
-                "append" | "extend" | "insert" | "remove" | "pop" | "sort" | "reverse" | "clear"
+                "append"
+                    | "extend"
+                    | "insert"
+                    | "remove"
+                    | "pop"
+                    | "sort"
+                    | "reverse"
+                    | "clear"
+                    | "update"
             )
     }
 
@@ -79,6 +97,9 @@ impl<'a> Program<'a> for File<'a> {
             },
             "binary_operator" => self.fold_operator(node)?,
             "call" => self.fold_call(node)?,
+            "subscript" => {
+                self.element(node).map(|it| self.fold(it).map(Folded::fixed)).transpose()?
+            }
             "parenthesized_expression" => node.first_child().map(|it| self.fold(it)).transpose()?,
             _ => None,
         };
@@ -175,6 +196,24 @@ impl<'a> File<'a> {
         }
     }
 
+    /// `LIST[0]` or `TABLE["key"]`.
+    fn element(&self, subscript: Node<'a>) -> Option<Node<'a>> {
+        let (container, key) = (subscript.field("value")?, subscript.field("subscript")?);
+        match key.kind() {
+            "integer" => self
+                .list(container, &mut Vec::new())?
+                .get(key.text().parse::<usize>().ok()?)
+                .copied(),
+            "string" => {
+                let value =
+                    self.entry(self.resolve(container), key.text().trim_matches(['"', '\'']))?;
+                let changes = |target| self.readers(target).iter().any(|&it| self.mutates(it));
+                (!self.definitions(container).into_iter().any(changes)).then_some(value)
+            }
+            _ => None,
+        }
+    }
+
     /// The value under `key` in a dictionary that is written out.
     fn entry(&self, dictionary: Node<'a>, key: &str) -> Option<Node<'a>> {
         match dictionary.kind() {
@@ -205,6 +244,9 @@ impl<'a> File<'a> {
         match (function.text(), &arguments.positional[..]) {
             (_, &[text]) if self.is_escape(function) => {
                 return Ok(Some(self.fold(text)?.escaped(SPECIAL)));
+            }
+            ("textwrap.dedent" | "dedent", &[text]) => {
+                return Ok(Some(self.fold(text)?).filter(Folded::is_string).map(dedented));
             }
             ("str", &[value]) => {
                 let value = Some(self.fold(value)?).filter(|it| it.kind != Kind::Bytes);

@@ -160,12 +160,27 @@ impl<'a> File<'a> {
                 (arguments.get(parameters, parameters[0])?, usage, function.mode)
             }
         };
+        if self.is_expected_to_fail(call) {
+            return None;
+        }
         usage.calls.push(call.range());
         if mode.is_none() {
             self.follow_compiled(call, &mut usage);
         }
         drafts.add_all(pattern.range(), self.operands(pattern), usage);
         Some(())
+    }
+
+    /// Whether `call` is in a test's `with raises(re.error):`.
+    fn is_expected_to_fail(&self, call: Node<'a>) -> bool {
+        let header = self.code.line_at(call.range().start).parent.map(|it| &self.code.lines[it]);
+        let header = header
+            .filter(|it| it.kind == Kind::With)
+            .map_or("", |it| &self.source[it.range.clone()]);
+        header.contains("aises")
+            && ["(re.error", "(regex.error", "(re.PatternError"]
+                .iter()
+                .any(|it| header.contains(it))
     }
 
     fn set_flags(&self, flags: Option<Node<'a>>, arguments: &Arguments<'a>, usage: &mut Usage) {

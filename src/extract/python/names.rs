@@ -219,9 +219,11 @@ impl<'a> File<'a> {
     pub(super) fn qualified(&self, node: Node<'a>) -> Vec<String> {
         let mut names = self.guarded(|| match node.kind() {
             "identifier" => match self.variable_definitions(node) {
-                Some(targets) => {
-                    targets.into_iter().take(4).flat_map(|it| self.origin(it)).collect()
-                }
+                Some(targets) => match (&targets[..], targets.first().map(|&it| self.assigned(it)))
+                {
+                    ([_], Some(Assigned::Value(value))) => self.qualified(value),
+                    _ => targets.into_iter().filter_map(imported_name).collect(),
+                },
                 None => {
                     let stars = self.star_imports().iter();
                     let starred = stars.map(|module| format!("{module}.{}", node.text()));
@@ -239,23 +241,6 @@ impl<'a> File<'a> {
         names
     }
 
-    fn origin(&self, target: Node<'a>) -> Vec<String> {
-        if let Assigned::Value(value) = self.assigned(target) {
-            return self.qualified(value);
-        }
-        let Some(import) = binder(target).filter(|it| it.kind().starts_with("import")) else {
-            return Vec::new();
-        };
-        let alias = target.parent_as("alias", "aliased_import");
-        let name = alias.map_or(target.text(), |it| it.field_text("name"));
-        vec![match import.field_text("module_name") {
-            // A compatibility module hands on the real one.
-            _ if name == "re" => name.to_owned(),
-            "" => name.to_owned(),
-            module => format!("{}.{name}", module.strip_suffix('.').unwrap_or(module)),
-        }]
-    }
-
     /// The modules in `from … import *`.
     pub(super) fn star_imports(&self) -> &[&'a str] {
         self.star_imports.get_or_init(|| {
@@ -271,6 +256,18 @@ impl<'a> File<'a> {
             modules
         })
     }
+}
+
+/// The dotted name of what an import binds to `target`.
+fn imported_name(target: Node<'_>) -> Option<String> {
+    let import = binder(target).filter(|it| it.kind().starts_with("import"))?;
+    let alias = target.parent_as("alias", "aliased_import");
+    let name = alias.map_or(target.text(), |it| it.field_text("name"));
+    Some(match import.field_text("module_name") {
+        // A compatibility module hands on the real `re`.
+        module if module.is_empty() || name == "re" => name.to_owned(),
+        module => format!("{}.{name}", module.strip_suffix('.').unwrap_or(module)),
+    })
 }
 
 pub fn assigned(target: Node<'_>) -> Option<Assigned<'_>> {

@@ -104,6 +104,7 @@ impl File<'_> {
             return Err(Limit::Depth);
         }
         let range = self.tokens.range(run);
+        self.folds.spend(range.len())?;
         // syn refuses a lone carriage return, and a line feed keeps every offset as it is.
         let expression =
             syn::parse_str::<Expr>(&self.source[range.clone()].replace('\r', "\n")).ok();

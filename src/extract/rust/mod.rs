@@ -155,6 +155,12 @@ impl<'a> File<'a> {
             .split_once("::")
             .filter(|(_, it)| matches!(*it, "new" | "from_str" | "try_from"))?
             .0;
+        // A test that expects the pattern to be refused.
+        if tokens.text(call.end) == "."
+            && matches!(tokens.text(call.end + 1), "is_err" | "unwrap_err" | "expect_err")
+        {
+            return None;
+        }
         let argument = tokens.arguments(open).nth(function.map_or(0, |it| it.argument))?;
         match (kind, function.and_then(|it| it.mode)) {
             (_, Some(mode)) => usage.run(mode, false, None),

@@ -193,7 +193,7 @@ fn token(text: &[u8]) -> (Option<Kind>, Option<usize>) {
         from + text[from..].iter().take_while(|&&it| it != b'$' && is_word_byte(it)).count()
     };
     let prefix = word(0);
-    let hashes = text[prefix..].iter().take_while(|&&it| it == b'#').count();
+    let hashes = text[prefix..].iter().take(255).take_while(|&&it| it == b'#').count();
     let literal = |end: Option<usize>| (Some(Kind::Literal), end.map(word));
     match (&text[..prefix], &text[prefix..]) {
         (b"r" | b"br" | b"cr", rest) if rest.get(hashes) == Some(&b'"') => {

@@ -68,7 +68,7 @@ impl File<'_> {
     pub(super) fn follow(&self, expression: Run, usage: &mut Usage) {
         let (mut pending, mut seen) = (vec![expression], FxHashSet::default());
         while let Some(run) = pending.pop() {
-            if seen.len() == MAX_FOLLOWED {
+            if !self.folds.may_follow(seen.len()) {
                 return usage.pass_on();
             }
             if !seen.insert(run.clone()) {

@@ -54,6 +54,10 @@ fn every_kind_of_statement_is_read() {
             "while m := re.match('a', s): m.end()\nfor m in re.finditer('b', s[1:]): pass",
             "a match ;; b all",
         ),
+        (
+            "with pytest.raises(re.error):\n  re.compile('(')\nwith open(p): re.compile('a')",
+            "a search?",
+        ),
         ("x = 1 + \\\n  re.match('a', s)", "a match"),
         ("x = f'{d['k']:\">{w}}'; re.match('a', s)", "a match"),
     ]);
@@ -87,6 +91,11 @@ fn constants_are_folded() {
             "re.compile(' a '.strip() * 2 + re.escape('.') + 'x'.replace('x', 'y'))",
             r"aa\.y search?",
         ),
+        (
+            "L = ['a']; T = {'k': 'b'}; U = {'k': 'c'}; U['k'] += x\nre.compile(L[0] + T['k'] + U['k'])",
+            "ab■ search?",
+        ),
+        ("re.compile(textwrap.dedent('''  a\n \n   b'''))", "a\n\n b search?"),
         ("p = 'a'\np += 'b'\ndef f(): re.compile(p + '$')", "ab$ search?"),
         ("p = 'a'\nif x: p += 'b'\nre.compile(p + '$')", "■$ search?"),
         ("p = 'a'\ndef f():\n  global p\n  p = x\nre.compile(p + '$')", "■$ search?"),

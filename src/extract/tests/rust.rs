@@ -109,6 +109,7 @@ fn uses_give_modes() {
             r#"fn f() -> T { T { r: Regex::new("a").unwrap() } } fn g(t: T) { t.r.find_at(s, 1); }"#,
             "a search@",
         ),
+        (r#"fn f() { assert!(Regex::new("(").is_err()); }"#, ""),
         (r#"fn f() { assert!(Regex::new("a").unwrap().is_match(s)); }"#, "a search!"),
     ]);
 }
