@@ -1,6 +1,9 @@
 //! A trimmed automaton over alphabet classes, with its assertions worked into its states.
 
-use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::{Alphabet, Budget, Class, ClassSet, Nfa, State, StateId};
 use crate::syntax::{Char, CharSet, Neighbours, Text, Units};
@@ -34,7 +37,7 @@ impl Graph {
         let (edges, count) = Unfolding::of(nfa, &alphabet, &kinds)?;
         let mut graph = Graph { alphabet, start: START, accept: END, edges, offsets: Vec::new() };
         graph.index(count);
-        let (useful, _) = graph.reversed().reachable(|_| true);
+        let useful = graph.reversed().reachable();
         graph.edges.retain(|edge| useful[edge.to as usize]);
         graph.index(count);
         Some(graph)
@@ -66,26 +69,42 @@ impl Graph {
         graph
     }
 
-    /// The states reached from the start over edges that pass `follow`, and the classes on all
-    /// edges that leave them.
-    fn reachable(&self, follow: impl Fn(&Edge) -> bool) -> (Vec<bool>, ClassSet) {
+    /// Whether each state can be reached from the start.
+    fn reachable(&self) -> Vec<bool> {
         let mut seen = vec![false; self.len()];
-        let mut classes = ClassSet::EMPTY;
         let mut pending = vec![self.start];
         while let Some(state) = pending.pop() {
             if !std::mem::replace(&mut seen[state as usize], true) {
-                for edge in self.edges(state) {
-                    classes = classes | edge.classes;
-                    pending.extend(follow(edge).then_some(edge.to));
-                }
+                pending.extend(self.edges(state).iter().map(|edge| edge.to));
             }
         }
-        (seen, classes)
+        seen
+    }
+
+    /// For each state, the classes that can be read next.
+    pub(super) fn upcoming(&self) -> Vec<ClassSet> {
+        let mut upcoming = vec![ClassSet::EMPTY; self.len()];
+        let mut sources = vec![SmallVec::<[StateId; 4]>::new(); self.len()];
+        let mut pending = Vec::new();
+        for edge in &self.edges {
+            if edge.classes.is_empty() {
+                sources[edge.to as usize].push(edge.from);
+            } else {
+                pending.push((edge.from as usize, edge.classes));
+            }
+        }
+        while let Some((state, classes)) = pending.pop() {
+            if !(classes - upcoming[state]).is_empty() {
+                upcoming[state] = upcoming[state] | classes;
+                pending.extend(sources[state].iter().map(|&source| (source as usize, classes)));
+            }
+        }
+        upcoming
     }
 
     /// The characters that can begin a word.
     pub fn first(&self) -> CharSet {
-        self.alphabet.chars_in(self.reachable(|edge| edge.classes.is_empty()).1)
+        self.alphabet.chars_in(self.upcoming()[self.start as usize])
     }
 
     /// A shortest word that leads from one state to another.
@@ -108,9 +127,9 @@ impl Graph {
 pub(super) struct Paths<V> {
     steps: Vec<(V, Option<usize>, Option<Class>)>,
     /// Steps whose words have the current length, and those with one letter more.
-    near: std::collections::VecDeque<usize>,
-    far: std::collections::VecDeque<usize>,
-    done: rustc_hash::FxHashSet<V>,
+    near: VecDeque<usize>,
+    far: VecDeque<usize>,
+    done: FxHashSet<V>,
 }
 
 impl<V> Default for Paths<V> {
@@ -127,6 +146,11 @@ impl<V: Copy + Eq + std::hash::Hash> Paths<V> {
             queue.push_back(self.steps.len());
             self.steps.push((vertex, parent, letter));
         }
+    }
+
+    /// How many steps have been added.
+    pub fn count(&self) -> usize {
+        self.steps.len()
     }
 
     pub fn next(&mut self) -> Option<(usize, V)> {

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::graph::{can_follow, futures, kinds};
-use super::{Alphabet, Budget, Exhausted, Graph, Nfa, State, StateId};
-use crate::syntax::{Char, Neighbours, Node, Regex, Text};
+use super::{Alphabet, Budget, Exhausted, Nfa, State, StateId};
+use crate::syntax::{Char, Neighbours, Node, Regex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cover {
@@ -28,14 +28,6 @@ pub fn covers(regex: &Regex, earlier: &[&Node], later: &Node, cover: Cover) -> O
     let is_exact = automata[0].is_exact && automata.len() == earlier.len() + 1;
     let covered = search(regex, &automata, cover, &mut budget)?;
     (covered || is_exact).then_some(covered)
-}
-
-/// A shortest text that `node` matches in some surroundings. `None` if there is none, or if `node`
-/// is not regular.
-pub fn shortest_word(regex: &Regex, node: &Node) -> Option<Text> {
-    let nfa = Nfa::widened(regex, &[node]).ok().filter(|nfa| nfa.is_exact)?;
-    let graph = Graph::new(&nfa, regex.units)?;
-    graph.word_between(graph.start, graph.accept)
 }
 
 /// States of several automata, sorted, each with the index of its automaton.

@@ -15,9 +15,9 @@ mod scan;
 
 pub use alphabet::{Alphabet, Class, ClassSet};
 pub use budget::{Budget, Exhausted};
-pub use freeness::{Affix, Freeness, Witness, freeness};
+pub use freeness::{Affix, Freeness, freeness};
 pub use graph::Graph;
-pub use inclusion::{Cover, covers, shortest_word};
+pub use inclusion::{Cover, covers};
 pub use nfa::{Direction, Nfa, Refusal, State, StateId};
 pub use pairs::follow_last;
 pub use pruning::{Prune, Pruned};

@@ -10,6 +10,7 @@ use crate::syntax::{CharSet, Text};
 /// Two runs of one automaton over the same word, shortest words first.
 pub(super) struct Pairs<'a> {
     graph: &'a Graph,
+    upcoming: Vec<ClassSet>,
     paths: Paths<(StateId, StateId)>,
     budget: Budget,
 }
@@ -19,34 +20,37 @@ impl<'a> Pairs<'a> {
     pub fn new(graph: &'a Graph, seconds: impl IntoIterator<Item = StateId>) -> Self {
         let mut paths = Paths::default();
         seconds.into_iter().for_each(|second| paths.add((graph.start, second), None, None));
-        Pairs { graph, paths, budget: Budget::for_analysis() }
+        Pairs { graph, upcoming: graph.upcoming(), paths, budget: Budget::for_analysis() }
     }
 
     /// The next pair whose first run has accepted: a handle on its path, and the second's state.
     pub fn next_accepting(&mut self) -> Result<Option<(usize, StateId)>, Exhausted> {
         while let Some((step, (first, second))) = self.paths.next() {
             let (ours, theirs) = (self.graph.edges(first), self.graph.edges(second));
-            self.budget.spend(1 + ours.len() + theirs.len())?;
+            let (known, mut compared) = (self.paths.count(), ours.len() + theirs.len());
+            let mut readable = ClassSet::EMPTY;
             for edge in ours {
                 if edge.classes.is_empty() {
                     self.paths.add((edge.to, second), Some(step), None);
                     continue;
                 }
-                self.budget.spend(theirs.len())?;
+                readable = readable | edge.classes;
+                compared += theirs.len();
                 for other in theirs {
                     if let Some(class) = (edge.classes & other.classes).first() {
                         self.paths.add((edge.to, other.to), Some(step), Some(class));
                     }
                 }
             }
-            // The order of empty moves is free, so the second run waits until the first has a
-            // letter to read or has accepted.
+            // The order of empty moves is free, so the second run waits until the first has accepted
+            // or has a letter to read, and then moves only towards that letter.
             let accepts = first == self.graph.accept;
-            if accepts || ours.iter().any(|edge| !edge.classes.is_empty()) {
-                for edge in theirs.iter().filter(|edge| edge.classes.is_empty()) {
+            for edge in theirs.iter().filter(|edge| edge.classes.is_empty()) {
+                if accepts || !(self.upcoming[edge.to as usize] & readable).is_empty() {
                     self.paths.add((first, edge.to), Some(step), None);
                 }
             }
+            self.budget.spend(1 + self.paths.count() - known + compared / 16)?;
             if accepts {
                 return Ok(Some((step, second)));
             }

@@ -41,6 +41,7 @@ pub struct Runner {
 }
 
 impl Runner {
+    #[cfg(test)]
     pub fn new(regex: &Regex, engine: Engine, query: Query) -> Result<Self, Error> {
         Self::for_request(regex, Request::new(engine, query))
     }

@@ -65,6 +65,8 @@ fn freeness_of_cases_that_the_printed_algorithm_misjudges() {
     for pattern in ["(?:a|b)c|(?:a(?:c|d)|e)", "a|b", r#"(["'])-\1"#, r"a|a\bb", "a++b", ""] {
         assert_eq!(analyse(pattern).prefix_free(), &Freeness::Free, "{pattern}");
     }
+    let keywords: Vec<_> = (100..600).map(|number| number.to_string()).collect();
+    assert_eq!(analyse(&format!(r"\b(?:{})\b", keywords.join("|"))).prefix_free(), &Freeness::Free);
     assert_eq!(analyse("b|abc").infix_free().decided(), Some(false));
     assert_eq!(analyse("(?>a|ab)").prefix_free(), &Freeness::Undecided);
     assert_eq!(analyse("((a{1000}){1000}){1000}").prefix_free(), &Freeness::Undecided);
