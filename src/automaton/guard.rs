@@ -3,6 +3,9 @@
 use super::Nfa;
 use crate::syntax::{Assertion, CharSet, GroupKind, Kind, Look, Neighbours, Node};
 
+/// A local guard counts as one step, so it must stay small.
+const MAX_LOCAL_TESTS: usize = 16;
+
 #[derive(Clone, Debug)]
 pub enum Guard {
     Local(Local),
@@ -49,7 +52,7 @@ impl Local {
                 _ => return None,
             }
         }
-        Some(Local { any_of, negated: look.negated })
+        (any_of.len() <= MAX_LOCAL_TESTS).then_some(Local { any_of, negated: look.negated })
     }
 
     #[inline]

@@ -19,9 +19,9 @@ pub enum Cover {
 pub fn covers(regex: &Regex, earlier: &[&Node], later: &Node, cover: Cover) -> Option<bool> {
     // Leaving out an earlier part, or widening the later one, can only turn yes into no.
     let mut automata = vec![Nfa::widened(regex, &[later]).ok()?];
-    let built = earlier.iter().filter_map(|node| Nfa::widened(regex, &[node]).ok());
     let mut budget = Budget::for_analysis();
-    for nfa in built {
+    for node in earlier {
+        let nfa = Nfa::widened(regex, &[node]).ok()?;
         budget.spend(nfa.states.len()).ok()?;
         automata.extend(nfa.is_exact.then_some(nfa));
     }

@@ -154,6 +154,8 @@ struct Builder<'a> {
     guard_of: FxHashMap<*const Node, usize>,
     /// The reference whose group is being copied.
     copying: Option<&'a Reference>,
+    /// Sets that copies have needed in both cases.
+    closed: FxHashMap<(CaseFolding, &'a CharSet), CharSet>,
     in_loop: bool,
 }
 
@@ -161,8 +163,8 @@ impl<'a> Builder<'a> {
     fn new(regex: &'a Regex, direction: Direction, policy: Policy, budget: &'a mut Budget) -> Self {
         let states = vec![State::Accept];
         let nfa = Nfa { states, start: Nfa::ACCEPT, direction, is_exact: true, guards: Vec::new() };
-        let guard_of = FxHashMap::default();
-        Builder { regex, policy, budget, nfa, guard_of, copying: None, in_loop: false }
+        let (guard_of, closed) = Default::default();
+        Builder { regex, policy, budget, nfa, guard_of, copying: None, closed, in_loop: false }
     }
 
     fn finish(mut self, nodes: &[&'a Node]) -> Result<Nfa, Refusal> {
@@ -203,7 +205,10 @@ impl<'a> Builder<'a> {
             Kind::Empty => Ok(next),
             Kind::Set(set) => {
                 let chars = match self.copying.and_then(|reference| reference.folding) {
-                    Some(folding) => folding.close(&set.chars),
+                    Some(folding) => {
+                        let known = self.closed.entry((folding, &set.chars));
+                        known.or_insert_with(|| folding.close(&set.chars)).clone()
+                    }
                     None => set.chars.clone(),
                 };
                 self.push(State::Set(chars, next))

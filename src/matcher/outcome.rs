@@ -7,6 +7,9 @@ use crate::syntax::{Char, Dialect, Mode, Span};
 /// How many more matches than characters [`Query::Every`] may find in one text.
 const MAX_EXTRA_MATCHES: usize = 4_000_000;
 
+/// The groups of all the matches that repeated search finds in one text.
+const MAX_GROUPS_FOUND: usize = 1 << 25;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Query {
     Mode(Mode),
@@ -104,10 +107,13 @@ impl Outcome {
         mut search: impl FnMut(Window) -> Result<Option<Captures>, Exhausted>,
     ) -> Result<Self, Exhausted> {
         let last_start = if mode.is_anchored() { 0 } else { length };
-        let matches = if mode == Mode::All {
+        let mut matches: Vec<Captures> = if mode == Mode::All {
+            let mut groups = 0;
             find_repeatedly(dialect, length, |first_start, non_empty| {
                 let earliest_end = first_start + usize::from(non_empty);
-                search(Window { first_start, last_start, earliest_end })
+                let found = search(Window { first_start, last_start, earliest_end })?;
+                groups += found.as_ref().map_or(0, |captures| captures.len() - 1);
+                if groups > MAX_GROUPS_FOUND { Err(Exhausted::Memory) } else { Ok(found) }
             })?
         } else {
             let earliest_end = if mode == Mode::Fullmatch { length } else { 0 };
@@ -115,7 +121,6 @@ impl Outcome {
         };
         // Repeated search takes only non-empty matches of a synchronized expression.
         let keeps_empty = dialect != Dialect::Sre || mode != Mode::All;
-        let mut matches: Vec<Captures> = matches;
         matches.retain(|captures| keeps_empty || captures[0].is_some_and(|span| !span.is_empty()));
         Ok(Self::of_captures(matches, tracks_groups))
     }

@@ -22,6 +22,9 @@ use places::Places;
 /// Groups held by all the threads at one position.
 const MAX_GROUPS_HELD: usize = 1 << 22;
 
+/// Past this, searching does without the set of characters that a match can begin with.
+const MAX_OPENING_RANGES: usize = 1 << 16;
+
 pub struct Simulation {
     program: Program,
     places: Places,
@@ -53,6 +56,7 @@ fn openers(program: &Program) -> Option<CharSet> {
     while let Some(pc) = pending.pop() {
         match &program.insts[pc] {
             _ if std::mem::replace(&mut seen[pc], true) => {}
+            _ if ranges.len() > MAX_OPENING_RANGES => return None,
             Inst::Match => return None,
             Inst::Set { chars, .. } => ranges.extend_from_slice(chars.ranges()),
             Inst::Look { next, .. } => pending.push(*next),
