@@ -1,7 +1,25 @@
 //! Candidate fixes for slow patterns, and their proof.
 
+mod candidates;
+mod draft;
+mod evidence;
+mod fault;
+mod proof;
+mod search;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
+mod trial;
+
 use crate::analysis::Analysis;
-use crate::syntax::{Edit, Mode, Text};
+use crate::growth::Growth;
+use crate::syntax::{Dialect, Edit, Mode, Text};
+
+use draft::Draft;
+use evidence::{Evidence, Judge};
+use search::Search;
+use trial::Trial;
 
 #[derive(Clone, Debug)]
 pub struct Fix {
@@ -41,6 +59,22 @@ pub struct Usage {
 }
 
 /// The best repair of a pattern that is slow in one of the modes of `usage`.
-pub fn repair(_analysis: &Analysis, _usage: &Usage, _targets: Targets) -> Option<Fix> {
-    None
+pub fn repair(analysis: &Analysis, usage: &Usage, targets: Targets) -> Option<Fix> {
+    let regex = analysis.regex().filter(|regex| regex.dialect != Dialect::Sre)?;
+    let slow = usage.modes.iter().filter_map(|&mode| match analysis.growth(mode)? {
+        Growth::Slow(slowdown) => Some((mode, slowdown)),
+        _ => None,
+    });
+    let (mode, slowdown) = slow.max_by_key(|(_, slowdown)| slowdown.severity)?;
+
+    let (mut judge, trial) = (Judge::new(usage, regex.dialect), Trial::new(regex, mode)?);
+    let mended = Search::new(usage, targets, &mut judge, &trial)
+        .mend(Draft::new(&analysis.pattern, regex), slowdown)?;
+    let (safe, changes) = match judge.evidence(regex, &trial, &mended) {
+        Evidence::Safe => (true, None),
+        Evidence::Changes(text) => (false, Some(text)),
+        Evidence::Unknown => (false, None),
+    };
+    let edits = mended.draft.edits(&analysis.pattern.text);
+    Some(Fix { pattern: mended.draft.pattern.text, edits, safe, changes })
 }
