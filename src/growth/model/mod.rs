@@ -3,6 +3,7 @@
 //! Where it can do more (references, long counts), it passes a *doubt*, which may or may not let it through.
 
 mod approximate;
+mod bans;
 mod history;
 mod nfa;
 mod references;

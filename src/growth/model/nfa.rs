@@ -4,6 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::bans::{Banned, Bans};
 use super::history::{History, Tracker};
 use crate::automaton::{Alphabet, Class, ClassSet};
 use crate::growth::budget::{Budget, Limited};
@@ -87,6 +88,7 @@ impl Nfa {
             mode,
             retries_empty,
             tracker: Tracker::new(program, alphabet, mode == Mode::All),
+            bans: Bans::new(program, alphabet),
             atomic_ends: atomic_ends(program),
             classes: vec![None; program.insts.len()],
             keys: Vec::new(),
@@ -134,6 +136,7 @@ struct Key {
     pc: usize,
     fresh: u32,
     history: History,
+    banned: Banned,
     /// The `Done` at which this state has succeeded.
     goal: usize,
     /// Whether the attempt has taken no character yet.
@@ -145,6 +148,7 @@ struct Key {
 struct Way {
     pc: usize,
     fresh: u32,
+    banned: Banned,
     edge: Edge,
 }
 
@@ -154,6 +158,7 @@ struct Builder<'a> {
     mode: Mode,
     retries_empty: bool,
     tracker: Tracker<'a>,
+    bans: Bans,
     atomic_ends: Vec<Option<usize>>,
     classes: Vec<Option<ClassSet>>,
     keys: Vec<Key>,
@@ -195,7 +200,7 @@ impl Builder<'_> {
     }
 
     fn root(&mut self, history: History) -> StateId {
-        self.state(Key { pc: MAIN, fresh: 0, history, goal: MAIN, is_empty: true })
+        self.state(Key { pc: MAIN, fresh: 0, history, banned: 0, goal: MAIN, is_empty: true })
     }
 
     fn expand(&mut self, key: Key, budget: &mut Budget) -> Limited<()> {
@@ -207,7 +212,7 @@ impl Builder<'_> {
             span: Span::default(),
         };
         let pc = if key.pc == MAIN { 0 } else { key.pc };
-        self.pending.push(Way { pc, fresh: key.fresh, edge: edge.clone() });
+        self.pending.push(Way { pc, fresh: key.fresh, banned: key.banned, edge: edge.clone() });
         while let Some(way) = self.pending.pop() {
             self.follow(key, way, budget)?;
         }
@@ -234,7 +239,7 @@ impl Builder<'_> {
                     way.edge.symbols = way.edge.symbols & classes;
                     way.edge.span = program.spans[pc];
                     budget.spend(4)?;
-                    self.take(from, pc + 1, way.edge);
+                    self.take(Key { banned: way.banned, ..from }, pc + 1, way.edge);
                     break;
                 }
                 &Inst::Split(first, second) => {
@@ -261,9 +266,11 @@ impl Builder<'_> {
                         if look.negated { symbols - classes } else { symbols & classes };
                 }
                 &Inst::Look { look, next } if !look.behind => {
-                    let body = self.state(Key { pc: pc + 1, fresh: 0, goal: next - 1, ..from });
+                    let body =
+                        self.state(Key { pc: pc + 1, fresh: 0, banned: 0, goal: next - 1, ..from });
                     self.nfa.edges.push(Edge { target: Target::Explore(body), ..way.edge.clone() });
                     way.edge.guards.push((body, !look.negated));
+                    way.banned |= self.bans.raised_at(pc);
                     way.pc = next;
                 }
                 inst @ (Inst::Peek(look, _) | Inst::Look { look, .. }) => {
@@ -318,16 +325,29 @@ impl Builder<'_> {
         let live = self.live_at(pc);
         let mut left = edge.symbols & self.nfa.letters;
         while let Some(first) = left.first() {
-            let after = |class| self.tracker.after(from.history, class) & live;
-            let history = after(first);
-            let symbols = if live == 0 {
+            let after = |class| {
+                (
+                    self.tracker.after(from.history, class) & live,
+                    self.bans.after(from.banned, class),
+                )
+            };
+            let (history, banned) = after(first);
+            let symbols = if live | from.banned == 0 {
                 left
             } else {
-                left.iter().filter(|&c| after(c) == history).collect()
+                left.iter().filter(|&c| after(c) == (history, banned)).collect()
             };
             left = left - symbols;
-            let next =
-                self.state(Key { pc, fresh: 0, history, goal: from.goal, is_empty: pc == MAIN });
+            let Some(banned) = banned else { continue };
+            let banned = if pc == MAIN { 0 } else { banned };
+            let next = self.state(Key {
+                pc,
+                fresh: 0,
+                history,
+                banned,
+                goal: from.goal,
+                is_empty: pc == MAIN,
+            });
             let target = if pc == MAIN { Target::Skip(next) } else { Target::Step(next) };
             self.nfa.edges.push(Edge { symbols, target, ..edge.clone() });
         }
