@@ -9,6 +9,9 @@ pub const MAX_PATTERN_LENGTH: usize = 200_000;
 /// The most character ranges in all the classes of a pattern. A Unicode `[\w-]` has about 800.
 const MAX_CLASS_RANGES: usize = 4_000_000;
 
+/// The most groups that share a name. Each reference to the name lists them all.
+pub(super) const MAX_NAMESAKES: usize = 100;
+
 pub(super) fn too_large(what: String, span: Span) -> SyntaxError {
     SyntaxError::new(ErrorKind::TooLarge, what, span)
 }

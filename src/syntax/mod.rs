@@ -20,7 +20,6 @@ mod unicode;
 pub use assertion::{Assertion, Neighbours};
 pub use case::CaseFolding;
 pub use charset::{CharSet, MAX_CHAR};
-pub use limits::{MAX_NESTING, MAX_PATTERN_LENGTH};
 pub use pattern::{Dialect, Mode, Pattern};
 pub use rust::CrateRegex;
 pub use spell::Speller;

@@ -125,9 +125,7 @@ impl Reader<'_> {
 
     /// The text up to `end`, which must be there.
     fn until(&mut self, end: char) -> Option<String> {
-        // No group has a longer name, and a text full of openers must not take quadratic time.
-        const LONGEST: usize = 1000;
-        let name = std::iter::from_fn(|| self.cursor.eat_if(|c| c != end)).take(LONGEST).collect();
+        let name = self.cursor.name_until(end);
         self.cursor.eat(end).then_some(name)
     }
 

@@ -1,3 +1,4 @@
+use super::limits::{MAX_NESTING, MAX_PATTERN_LENGTH};
 use super::*;
 use Dialect::{Fancy, Js, Python, PythonRegex, Rust, Sre};
 
@@ -149,6 +150,8 @@ fn huge_patterns_meet_a_limit() {
             (nested("(?(", ")b)", 20_000), Fancy, ""),
             ("a".repeat(MAX_PATTERN_LENGTH + 1), Js, ""),
             (r"[\w-]".repeat(10_000), Python, ""),
+            (r"\w".repeat(10_000), Rust, ""),
+            ("(?<n>a)|".repeat(1_000), Js, ""),
             (r"\w{99}(?=a)".repeat(1_000), Fancy, ""),
         ] {
             let kind = parsed(&text, dialect, flags).error.map(|error| error.kind);

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::syntax::limits::{MAX_NAMESAKES, too_large};
 use crate::syntax::{
     CaseFolding, Dialect, ErrorKind, GroupInfo, Kind, Node, Pattern, Reference, Span, SyntaxError,
 };
@@ -162,7 +163,12 @@ impl Bindings {
             Dialect::Fancy => false,
             _ => true,
         });
-        numbers.push(number);
+        if numbers.len() < MAX_NAMESAKES {
+            numbers.push(number);
+        } else {
+            let message = format!("more than {MAX_NAMESAKES} groups of the pattern share a name");
+            self.error.get_or_insert(too_large(message, span));
+        }
         if clashes && self.error.is_none() {
             let message = format!("the name `{name}` is bound twice");
             self.error = Some(SyntaxError::new(ErrorKind::Binding, message, span));

@@ -137,6 +137,12 @@ impl<'a> Cursor<'a> {
         std::iter::from_fn(|| self.eat_if(&wanted)).collect()
     }
 
+    /// Reads up to `end`, but not so far that a text full of openers would take quadratic time.
+    pub fn name_until(&mut self, end: char) -> String {
+        const LONGEST: usize = 1000;
+        std::iter::from_fn(|| self.eat_if(|c| c != end)).take(LONGEST).collect()
+    }
+
     /// From `fewest` to `most` digits. A value too large to hold saturates.
     pub fn number(&mut self, radix: u32, fewest: usize, most: usize) -> Option<u32> {
         self.attempt(|cursor| {

@@ -124,7 +124,7 @@ impl Parser<'_> {
     pub(super) fn target(&mut self, start: usize, end: char, numeric: bool) -> Result<Target> {
         let name = match self.dialect {
             Dialect::Js => self.js_name(),
-            _ => self.cursor.take_while(|c| c != end),
+            _ => self.cursor.name_until(end),
         };
         if !self.cursor.eat(end) {
             return self.cursor.fail(start, &format!("the name in {{}} has no closing `{end}`"));

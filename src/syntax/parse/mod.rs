@@ -27,8 +27,8 @@ use super::limits::Budget;
 use super::meaning::Flags;
 use super::unicode::Property;
 use super::{
-    Assertion, Char, CharSet, ClassItemKind, Dialect, GroupKind, Kind, Look, Node, Parsed, Pattern,
-    Regex, Set, Span, Written,
+    Assertion, Char, CharSet, ClassItemKind, Dialect, ErrorKind, GroupKind, Kind, Look, Node,
+    Parsed, Pattern, Regex, Set, Span, Written,
 };
 
 const PROPERTY_OF_STRINGS: &str = "a property of strings";
@@ -122,6 +122,9 @@ impl<'a> Parser<'a> {
 
     fn finish(self, mut root: Node) -> Result<Parsed> {
         let (groups, error) = self.bindings.resolve(&mut root);
+        if let Some(error) = error.as_ref().filter(|error| error.kind == ErrorKind::TooLarge) {
+            return Err(error.clone());
+        }
         if self.has_lookbehind && self.dialect == Dialect::Python && error.is_none() {
             lookbehind::check_widths(&root, groups.len())?;
         }

@@ -142,12 +142,28 @@ pub(super) fn size_bound(node: &Node) -> usize {
             let wide = set.chars.ranges().iter().filter(|range| range.1 > 0x7F);
             let sequences: usize =
                 wide.map(|range| 2 + (range.1 - range.0 + 1).ilog2() as usize).sum();
-            STATE * (set.chars.ranges().len() + sequences).max(1)
+            STATE + 48 * (set.chars.ranges().len() + sequences)
         }
         Kind::Repeat(repeat) => {
             inside.saturating_mul(repeat.max.unwrap_or(repeat.min).max(1) as usize)
         }
         Kind::Unmodelled(..) => inside.saturating_add(SIZE_LIMIT / 50),
         _ => inside,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pattern_within_the_bound_is_within_the_limit() {
+        for atom in ["a", "😀", ".", r"\w", r"\d", "(a?)", "(?i:k)", "[acegikmoq]", "[^aé一😀]"]
+        {
+            let repeated = |count| format!("(?:{atom}){{0,{count}}}");
+            let pattern = |count| Pattern::new(repeated(count).as_str(), Dialect::Rust, "");
+            let each = size_bound(&crate::syntax::parse(&pattern(1)).tree.unwrap().root);
+            assert!(CrateRegex::compile(&pattern(SIZE_LIMIT / each)).is_ok(), "{atom}");
+        }
     }
 }

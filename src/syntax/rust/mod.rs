@@ -133,8 +133,8 @@ fn parse_regex(pattern: &Pattern, source: &Source) -> Parsed {
     }
     let error = match parser.build().parse(&source.text) {
         Ok(ast) => {
-            let tree = check_byte_mode(pattern, source, &ast)
-                .and_then(|()| translate::translate(pattern, source, &ast));
+            let tree = translate::translate(pattern, source, &ast)
+                .and_then(|tree| check_byte_mode(pattern, source, &ast).map(|()| tree));
             return tree.map_or_else(Parsed::from, |tree| Parsed { tree: Some(tree), error: None });
         }
         Err(error) => error,

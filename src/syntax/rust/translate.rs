@@ -93,7 +93,11 @@ impl<'a> Translator<'a> {
             Ast::Literal(literal) => self.literal(literal, span),
             Ast::Dot(_) => self.set(self.flags.dot_chars(), Written::Dot),
             Ast::Assertion(assertion) => self.assertion(&assertion.kind),
-            Ast::ClassPerl(class) => self.set(self.perl_class(class), Written::Escape),
+            Ast::ClassPerl(class) => {
+                // We share these sets, but the crate, if it is asked, makes a copy of each.
+                let chars = self.computed(self.perl_class(class), &class.span)?;
+                self.set(chars, Written::Escape)
+            }
             Ast::ClassUnicode(class) => {
                 let chars = self.unicode_class(class)?;
                 self.set(chars, Written::Escape)
