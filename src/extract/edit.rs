@@ -106,11 +106,12 @@ impl<'a> Plan<'a> {
             return None;
         }
         let glyphs = editable_glyphs(&site.map.glyphs);
-        let line_end =
-            source.find(['\r', '\n']).map_or("\n", |at| match &source.as_bytes()[at..] {
-                [b'\r', b'\n', ..] => "\r\n",
-                _ => &source[at..=at],
-            });
+        let adds_lines = edits.iter().any(|edit| edit.text.contains(&0x0A));
+        let first_end = adds_lines.then(|| source.find(['\r', '\n'])).flatten();
+        let line_end = first_end.map_or("\n", |at| match &source.as_bytes()[at..] {
+            [b'\r', b'\n', ..] => "\r\n",
+            _ => &source[at..=at],
+        });
         let (mut changes, mut text, mut copied) = (Vec::new(), Vec::new(), 0);
         let mut place = Place::default();
         let mut keep = |text: &mut Vec<Char>, chars: &[Char]| {

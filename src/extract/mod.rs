@@ -9,6 +9,7 @@ mod javascript;
 mod limits;
 mod literal;
 mod memo;
+mod parser;
 mod program;
 mod python;
 mod quoting;
@@ -21,6 +22,7 @@ mod tree;
 mod words;
 
 pub use edit::{edited, still_parses, verified_edits};
+pub use parser::Parses;
 pub use site::*;
 
 use std::path::Path;
@@ -98,22 +100,42 @@ impl PatternFunction {
 }
 
 pub fn extract(source: &str, language: Language, functions: &[PatternFunction]) -> Extraction {
+    extract_with(source, language, functions, None)
+}
+
+/// The same for a document being edited. `parses` are kept from call to call, for it alone.
+pub fn extract_again(
+    source: &str,
+    language: Language,
+    functions: &[PatternFunction],
+    parses: &mut Parses,
+) -> Extraction {
+    parses.age();
+    extract_with(source, language, functions, Some(parses))
+}
+
+fn extract_with(
+    source: &str,
+    language: Language,
+    functions: &[PatternFunction],
+    parses: Option<&Parses>,
+) -> Extraction {
     if u32::try_from(source.len()).is_err() {
         let skipped = vec![(0..0, "the file is over 4 GB".to_owned())];
         return Extraction { skipped, ..Extraction::default() };
     }
     match language {
-        Language::Python => python::extract(source, functions),
+        Language::Python => python::extract(source, functions, parses),
         Language::Rust => rust::extract(source, functions),
-        _ => javascript::extract(source, language, functions),
+        _ => javascript::extract(source, language, functions, parses),
     }
 }
 
 /// How many syntax errors the whole of `source` has, or `None` if it is past parsing.
 fn count_errors(source: &str, language: Language) -> Option<usize> {
     match language {
-        Language::Python => tree::Tree::new(source, &python::GRAMMAR).count_errors(),
+        Language::Python => tree::Tree::new(source, &python::GRAMMAR, None).count_errors(),
         Language::Rust => Some(rust::count_errors(source)),
-        _ => tree::Tree::new(source, javascript::grammar(language)).count_errors(),
+        _ => tree::Tree::new(source, javascript::grammar(language), None).count_errors(),
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use gen_lsp_types::{Position, Range, TextDocumentContentChangeEvent as Change, TextDocumentItem};
 
-use crate::extract::{Language, SourceRange};
+use crate::extract::{Language, Parses, SourceRange, extract_again};
 use crate::lint::{self, Cache, Outcome, Settings, guarded};
 use crate::workspace::lines::{Lines, Unit};
 use crate::workspace::{SourceFile, language_of_script};
@@ -21,6 +21,7 @@ pub struct Document {
     pub outcome: Option<Outcome>,
     /// Whether the client has the diagnostics for this text.
     pub published: bool,
+    parses: Parses,
 }
 
 /// What the configuration says of a document.
@@ -61,6 +62,7 @@ impl Document {
             setup: Setup::NotLookedUp,
             outcome: None,
             published: false,
+            parses: Parses::default(),
         }
     }
 
@@ -83,7 +85,9 @@ impl Document {
         let ((file, settings), text) = (&**setup, &self.text);
         let check = || {
             file.admit(text.as_bytes())?;
-            let mut outcome = lint::lint(text, file.language, settings, cache);
+            let extraction =
+                extract_again(text, file.language, &settings.functions, &mut self.parses);
+            let mut outcome = lint::lint_extracted(text, extraction, settings, cache);
             file.hide_known(text, &mut outcome);
             Ok(outcome)
         };

@@ -13,9 +13,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::draft::{Drafts, Operand, Usage};
+use super::parser::{Grammar, Parses};
 use super::program::{Caches, Program};
 use super::reaching::Writes;
-use super::tree::{Grammar, Node, Tree};
+use super::tree::{Node, Tree};
 use super::words::Words;
 use super::{Extraction, Language, PatternFunction, SourceRange};
 use crate::syntax::Dialect;
@@ -36,29 +37,27 @@ pub fn grammar(language: Language) -> &'static Grammar {
     }
 }
 
-pub fn extract(source: &str, language: Language, functions: &[PatternFunction]) -> Extraction {
-    outline::scan(source, language != Language::TypeScript)
-        .and_then(|outline| read(source, language, functions, Some(&outline)))
-        .unwrap_or_else(|| extract_whole(source, language, functions))
-}
-
-/// The same result, from parsing all of the file at once.
-pub fn extract_whole(
+pub fn extract(
     source: &str,
     language: Language,
     functions: &[PatternFunction],
+    parses: Option<&Parses>,
 ) -> Extraction {
-    read(source, language, functions, None).unwrap_or_default()
+    outline::scan(source, language != Language::TypeScript)
+        .and_then(|outline| read(source, language, functions, Some(&outline), parses))
+        .or_else(|| read(source, language, functions, None, parses))
+        .unwrap_or_default()
 }
 
-/// `None` if the outline turns out to be wrong.
-fn read(
+/// Without an outline, all of the file is parsed at once. `None` if the outline turns out to be wrong.
+pub fn read(
     source: &str,
     language: Language,
     functions: &[PatternFunction],
     outline: Option<&Outline>,
+    parses: Option<&Parses>,
 ) -> Option<Extraction> {
-    let (tree, blank) = (Tree::new(source, grammar(language)), Outline::default());
+    let (tree, blank) = (Tree::new(source, grammar(language), parses), Outline::default());
     let file = File {
         source,
         blocks: Blocks::new(&tree, outline.unwrap_or(&blank)),

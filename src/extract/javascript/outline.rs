@@ -156,6 +156,9 @@ impl Scanner<'_> {
                     b';' | b'=' => self.return_type = None,
                     _ => {}
                 }
+                if byte == b';' {
+                    self.drop_unclosed()?;
+                }
                 self.advance(1, Last::Operator);
             }
         }
@@ -254,7 +257,8 @@ impl Scanner<'_> {
         let mut end = self.at + 1;
         loop {
             match self.bytes.get(end..)? {
-                [] | [b'\n' | b'\r', ..] => return None,
+                // Half typed: it ends with its line.
+                [] | [b'\n' | b'\r', ..] => break end -= 1,
                 [b'\\', b'\r', b'\n', ..] => end += 3,
                 [b'\\', ..] => end += 2,
                 [byte, ..] if *byte == quote => break,
@@ -333,7 +337,27 @@ impl Scanner<'_> {
         }
     }
 
+    /// Forgets the half-typed `(` and `[` that a `;` or `}` shows to be never closed.
+    fn drop_unclosed(&mut self) -> Option<()> {
+        while let Some(Open::Parenthesis { control: false } | Open::Bracket) = self.open.last() {
+            self.open.pop();
+            if self.block.is_some_and(|block| self.outline.blocks[block].too_deep) {
+                return None;
+            }
+        }
+        Some(())
+    }
+
     fn close(&mut self, closer: u8) -> Option<()> {
+        match self.open.last() {
+            _ if closer == b'}' => self.drop_unclosed()?,
+            // Half typed: it closes nothing.
+            None | Some(Open::Brace) => {
+                self.advance(1, Last::Operand);
+                return Some(());
+            }
+            _ => {}
+        }
         let last = match (self.open.pop()?, closer) {
             (Open::Parenthesis { control: true }, b')') => Last::Lead,
             (Open::Parenthesis { .. }, b')') => Last::Parenthesis,

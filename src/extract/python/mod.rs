@@ -17,9 +17,10 @@ use memchr::memmem;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::{Drafts, MARKER, Usage};
+use super::parser::{Grammar, Parses};
 use super::program::{Assigned, Caches, Program};
 use super::reaching::Writes;
-use super::tree::{Grammar, Node, Tree};
+use super::tree::{Node, Tree};
 use super::words::{Words, whole_words};
 use super::{Extraction, PatternFunction};
 use crate::syntax::{Dialect, Mode};
@@ -29,7 +30,7 @@ use statements::Statements;
 
 pub static GRAMMAR: Grammar = Grammar::new(|| tree_sitter_python::LANGUAGE.into(), names::is_scope);
 
-pub fn extract(source: &str, functions: &[PatternFunction]) -> Extraction {
+pub fn extract(source: &str, functions: &[PatternFunction], parses: Option<&Parses>) -> Extraction {
     let contains = |text: &str| memmem::find(source.as_bytes(), text.as_bytes()).is_some();
     let django =
         DJANGO.iter().map(|it| it.name).filter(|&it| it != "url" || contains("django.conf"));
@@ -40,7 +41,7 @@ pub fn extract(source: &str, functions: &[PatternFunction]) -> Extraction {
         return Extraction::default();
     }
 
-    let (outline, tree) = (outline::scan(source), Tree::new(source, &GRAMMAR));
+    let (outline, tree) = (outline::scan(source), Tree::new(source, &GRAMMAR, parses));
     let file = File {
         source,
         code: Statements::new(&tree, &outline.lines),

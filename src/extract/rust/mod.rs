@@ -173,7 +173,13 @@ impl<'a> File<'a> {
             }
             _ => return None,
         }
-        let operands = self.operands(argument.clone(), kind.contains("Set"), &[]);
+        let is_set = kind.contains("Set");
+        if is_set && usage.dialect == Dialect::Rust {
+            // Wherever it goes, a set says only which of its patterns match.
+            usage.uses.clear();
+            usage.run(Mode::Search, true, None);
+        }
+        let operands = self.operands(argument.clone(), is_set, &[]);
         drafts.add_all(tokens.range(argument), operands, usage);
         Some(())
     }

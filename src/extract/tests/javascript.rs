@@ -1,5 +1,5 @@
 use super::*;
-use crate::extract::javascript::extract_whole;
+use crate::extract::javascript::read;
 
 /// Also checks that parsing block by block finds what parsing the whole file does.
 #[track_caller]
@@ -9,7 +9,7 @@ fn check_in(language: Language, cases: &[(&str, &str)]) {
         let padding = "/* long enough to be a block of its own */";
         let nested = format!("function f() {{ {padding} if (x) {{ {padding} {source}\n}} }}");
         let (lazily, wholly) =
-            (extract(&nested, language, &[]), extract_whole(&nested, language, &[]));
+            (extract(&nested, language, &[]), read(&nested, language, &[], None, None).unwrap());
         assert_eq!(summaries(&lazily), summaries(&wholly), "{source}");
     }
 }
@@ -211,6 +211,10 @@ fn configured_functions_take_patterns() {
 fn broken_code_still_gives_patterns() {
     let cases = [
         ("/a/.test(s);\nfunction f( {\nconst x = 1;\nnew RegExp('b');", "a search! ;; b search?"),
+        (
+            "use(/a/, [1, (2;\nconst r = /b/; r.test(s));\nRegExp('c')",
+            "a search? ;; b search! ;; c search?",
+        ),
         ("const = = 1;\n/a/.test(s);", "a search!"),
         ("x = 'half\nuse(/a/);", "a search?"),
     ];

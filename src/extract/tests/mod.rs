@@ -10,7 +10,9 @@ mod rust;
 
 use std::fmt::Write;
 
-use super::{Extraction, FlagMisuse, Language, PatternFunction, Role, Site, extract};
+use super::{
+    Extraction, FlagMisuse, Language, Parses, PatternFunction, Role, Site, extract, extract_again,
+};
 use crate::syntax::{Dialect, Mode};
 
 fn summary(site: &Site) -> String {
@@ -80,6 +82,25 @@ fn only_real_comments_are_ours() {
         assert_eq!(comments.len(), 1, "{source}");
         assert!(comments[0].text.contains("yes") && !comments[0].text.contains("no"), "{source}");
         assert_eq!(source[comments[0].range.clone()], comments[0].text);
+    }
+}
+
+#[test]
+fn what_was_parsed_before_an_edit_is_used_at_its_new_place() {
+    let documents = [
+        (Language::Python, "import re\nP = 'a'\nre.match(P, s)\n"),
+        (Language::JavaScript, "const P = 'a' /* long enough to be cut off */;\nuse(RegExp(P));\n"),
+    ];
+    for (language, first) in documents {
+        let mut parses = Parses::default();
+        for source in [first.to_owned(), format!("\n\n{first}"), first.replace("'a'", "'bc'")] {
+            let (again, afresh) = (
+                extract_again(&source, language, &[], &mut parses),
+                extract(&source, language, &[]),
+            );
+            assert_eq!(afresh.sites.len(), 1);
+            assert_eq!(format!("{again:?}"), format!("{afresh:?}"));
+        }
     }
 }
 

@@ -66,7 +66,7 @@ fn strings_are_decoded_and_folded() {
         ),
         (
             r#"const L: [&str; 2] = ["a", "b"]; fn f() { RegexSet::new(&L); RegexSet::new(vec!["c"]); }"#,
-            "a search? ;; b search? ;; c search?",
+            "a search! ;; b search! ;; c search!",
         ),
     ]);
 }
