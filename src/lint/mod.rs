@@ -75,7 +75,6 @@ pub fn lint_extracted(
         match findings {
             Ok(findings) => {
                 for finding in findings {
-                    let finding = placed(finding, &outcome.sites[index]);
                     if !directives.suppress(&finding, &outcome.sites[index]) {
                         outcome.admit(finding, Some(index), settings);
                     } else if settings.treatment(finding.rule) != Treatment::Off {
@@ -90,19 +89,11 @@ pub fn lint_extracted(
         outcome.admit(finding, None, settings);
     }
     outcome.findings.sort_by_key(|shown| (shown.finding.range.start, shown.finding.rule));
-    // A mistake in a constant is one mistake, however many patterns are built from it.
+    // A mistake in a constant is one mistake, however often a pattern repeats that constant.
     outcome.findings.dedup_by(|Shown { finding: a, .. }, Shown { finding: b, .. }| {
-        a.attack.is_none() && (a.rule, &a.range, &a.message) == (b.rule, &b.range, &b.message)
+        (a.rule, &a.range, &a.message) == (b.rule, &b.range, &b.message)
     });
     outcome
-}
-
-/// Slowness belongs to a whole pattern, even where the part to blame is a constant that it shares.
-fn placed(finding: Finding, site: &Site) -> Finding {
-    if finding.attack.is_some() && !site.range.contains(&finding.range.start) {
-        return Finding { range: site.range.clone(), ..finding };
-    }
-    finding
 }
 
 /// Few, as one pattern can cost as much as a thousand others.

@@ -47,8 +47,12 @@ fn table(headings: &[&str], mut rows: impl ExactSizeIterator<Item = Vec<String>>
     table
 }
 
+/// Renderers disagree on how a `|` is escaped in a code span, so one is never put there.
 fn code_cell(text: &str) -> String {
-    format!("<code>{}</code>", prose_cell(text))
+    if text.contains('|') || text.is_empty() {
+        return format!("<code>{}</code>", prose_cell(text));
+    }
+    code_span(&shortened(text, CELL_LENGTH))
 }
 
 /// A character reference is text wherever it stands, which no backslash or backtick can promise.
@@ -62,7 +66,7 @@ fn prose_cell(text: &str) -> String {
     plain(&shortened(text, CELL_LENGTH)).chars().map(escape).collect()
 }
 
-/// `text` as inline code, outside a table.
+/// `text` as inline code.
 pub fn code_span(text: &str) -> String {
     let longest_run = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
     let fence = "`".repeat(longest_run + 1);

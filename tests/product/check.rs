@@ -76,13 +76,12 @@ fn places_count_lines_and_code_points() {
 }
 
 #[test]
-fn a_shared_constant_has_its_mistakes_once_and_its_slowness_where_it_is_used() {
-    let source =
-        "const W = '[A-z]+';\nRegExp('^' + W + W + ';').test(s);\nRegExp('^' + W).test(s);";
+fn a_finding_in_a_constant_is_shown_once_with_the_pattern_that_uses_it() {
+    let source = "const W = '[A-z]+';\nRegExp('^' + W + W + ';').test(s);";
     let project = Project::new().with("a.js", source);
     assert_eq!(
         project.findings(&[]),
-        ["a.js:1 accidental-range", "a.js:2 polynomial-backtracking"]
+        ["a.js:2 polynomial-backtracking", "a.js:2 accidental-range"]
     );
     assert!(project.run(&["check"]).stdout.contains("2 │ RegExp("));
 }

@@ -79,7 +79,9 @@ fn one_scan_feeds_a_whole_job() {
         run.stdout.lines().filter_map(|line| line.split(",end").next()).collect();
     assert_eq!(commands, ["::error file=a.js,line=2", "::warning file=a.js,line=1"]);
     assert_eq!(project.read("new/r.sarif"), project.run(&["check", "--format", "sarif"]).stdout);
-    assert!(project.read("summary").contains("| warning | accidental-range |"));
+    assert!(
+        project.read("summary").contains("| warning | accidental-range | `a.js:1` | `^[A-z]` |")
+    );
     assert!(project.read("out").starts_with("earlier=1\nfindings=2\nerrors=1\nwarnings=1\n"));
 }
 
