@@ -1,6 +1,7 @@
 //! Growth and time of the built-in engines, beside CPython and Node: `cargo bench --bench matchers`.
 //!
-//! Prints Markdown, and fails if an engine misses its target or the answers differ.
+//! Prints Markdown, and fails if an engine misses its target or the answers differ. Engines' names
+//! after `--` choose among them.
 
 use std::io::Write;
 use std::path::Path;
@@ -113,7 +114,9 @@ fn main() -> Result<ExitCode> {
         return Ok(ExitCode::SUCCESS);
     }
     let mut all_met = true;
-    for family in &FAMILIES {
+    let chosen: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let is_chosen = |name| chosen.is_empty() || chosen.iter().any(|word| word == name);
+    for family in FAMILIES.iter().filter(|family| is_chosen(family.engine.name())) {
         let Family { engine, pattern, described, sizes, .. } = family;
         println!(
             "`{pattern}` on {described}\n\n| n | {engine} | CPython | Node |\n|--:|--:|--:|--:|"

@@ -1,9 +1,9 @@
 // Times one full match. The pattern is the argument and the text is standard input.
-import { readFileSync } from "node:fs";
 import process from "node:process";
+import { text as readAll } from "node:stream/consumers";
 
 const pattern = new RegExp(`^(?:${process.argv[2]})$`);
-const text = readFileSync(0, "utf8");
+const text = await readAll(process.stdin);
 // V8 interprets a pattern on its first run and compiles it for the second.
 pattern.test("");
 pattern.test("");
