@@ -22,7 +22,8 @@ pub fn check(context: Context<'_>) -> Vec<Finding> {
         // A hole may hold the group.
         if context.site.holes.is_empty() {
             let missing = template.group_uses().filter(|usage| usage.groups.is_empty());
-            let meant = missing.filter(|usage| !subject.is_price(usage, &template));
+            let names_first = template.group_uses().any(|usage| usage.name == GroupName::Number(1));
+            let meant = missing.filter(|usage| !subject.is_price(usage, names_first));
             findings.extend(meant.take(MAX_FINDINGS).map(|usage| subject.unbound(usage)));
             findings.extend(subject.dollar_zero());
         }
@@ -63,14 +64,14 @@ impl Subject<'_> {
         Some(Finding::within(Rule::LostEscape, whole, place, message, label).note(help))
     }
 
-    /// JavaScript copies `$5` as it is, which is just what a price needs.
-    fn is_price(&self, usage: &GroupUse, template: &Template) -> bool {
+    /// JavaScript copies `$5` as it is, which is just what a price needs. A `$1` in the same
+    /// text (`names_first`) shows that groups are meant.
+    fn is_price(&self, usage: &GroupUse, names_first: bool) -> bool {
         let GroupName::Number(number) = usage.name else { return false };
         let groups = self.regex.groups.len();
-        let names_first = || template.group_uses().any(|other| other.name == GroupName::Number(1));
         usage.stays_literal
             && (self.number_goes_on(usage.span.end)
-                || (groups == 0 && !names_first())
+                || (groups == 0 && !names_first)
                 || (number >= 10 && number > groups + 3))
     }
 

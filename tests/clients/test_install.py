@@ -74,6 +74,8 @@ class InstallTest(ProjectTest):
         unpacked = scratch()
         with tarfile.open(crate) as archive:
             archive.extractall(unpacked, filter="data")
+        # Its files are dated long ago, and cargo would take an earlier test's build as up to date.
+        (unpacked / crate.stem / "src" / "lib.rs").touch()
         self.assert_lints(self.cargo_install("--path", unpacked / crate.stem))
 
     def test_cargo_install_from_git(self) -> None:
