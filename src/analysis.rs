@@ -1,6 +1,6 @@
 //! The facts about one pattern, each computed at most once and only when asked.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::automaton::{self, Affix, Freeness};
 use crate::growth::{self, Growth};
@@ -11,6 +11,12 @@ use crate::syntax::{self, Mode, Parsed, Pattern, Regex};
 pub struct Analysis {
     pub pattern: Pattern,
     pub parsed: Parsed,
+    verdicts: Arc<Verdicts>,
+}
+
+/// What was worked out about a pattern. It is far smaller than the tree, so it can be kept longer.
+#[derive(Default)]
+pub struct Verdicts {
     growth: [OnceLock<Growth>; 4],
     freeness: [OnceLock<Freeness>; 3],
     separable: OnceLock<Option<Fit>>,
@@ -19,9 +25,12 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn new(pattern: Pattern) -> Self {
-        let parsed = syntax::parse(&pattern);
-        let (growth, freeness, separable, nogami_terauchi) = Default::default();
-        Analysis { pattern, parsed, growth, freeness, separable, nogami_terauchi }
+        Analysis::with_verdicts(pattern, Arc::default())
+    }
+
+    /// `verdicts` are those of the same pattern.
+    pub fn with_verdicts(pattern: Pattern, verdicts: Arc<Verdicts>) -> Self {
+        Analysis { parsed: syntax::parse(&pattern), pattern, verdicts }
     }
 
     /// The tree, if the engine accepts the pattern.
@@ -32,7 +41,7 @@ impl Analysis {
     /// `None` for an invalid pattern.
     pub fn growth(&self, mode: Mode) -> Option<&Growth> {
         let regex = self.regex()?;
-        Some(self.growth[mode as usize].get_or_init(|| growth::analyse(regex, mode)))
+        Some(self.verdicts.growth[mode as usize].get_or_init(|| growth::analyse(regex, mode)))
     }
 
     pub fn prefix_free(&self) -> &Freeness {
@@ -48,7 +57,7 @@ impl Analysis {
     }
 
     fn freeness(&self, affix: Affix) -> &Freeness {
-        self.freeness[affix as usize].get_or_init(|| {
+        self.verdicts.freeness[affix as usize].get_or_init(|| {
             let Some(regex) = self.regex() else { return Freeness::Undecided };
             automaton::freeness(regex, affix, |word| matcher::matches_whole(regex, word))
         })
@@ -57,13 +66,13 @@ impl Analysis {
     /// `None` for a pattern that is invalid or has no references.
     pub fn separable(&self) -> Option<&Fit> {
         let fit = || Some(Fit::of(Separable::of(self.with_references()?)));
-        self.separable.get_or_init(fit).as_ref()
+        self.verdicts.separable.get_or_init(fit).as_ref()
     }
 
     /// `None` for a pattern that is invalid or has no references.
     pub fn nogami_terauchi(&self) -> Option<&Fit> {
         let fit = || Some(Fit::of(SingleReference::of(self.with_references()?)));
-        self.nogami_terauchi.get_or_init(fit).as_ref()
+        self.verdicts.nogami_terauchi.get_or_init(fit).as_ref()
     }
 
     fn with_references(&self) -> Option<&Regex> {

@@ -6,26 +6,32 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Verdicts};
 use crate::extract::Site;
 use crate::rewrite::{self, Fix, Targets, Usage};
 use crate::syntax::Pattern;
 
-/// The size of one generation of a cache, in characters of pattern text.
-const GENERATION_WEIGHT: usize = 1 << 20;
+/// The size of one generation of verdicts or repairs, in characters of pattern text.
+const VERDICTS_WEIGHT: usize = 1 << 21;
+/// The same for trees, which take some 170 bytes a character and are quick to parse again.
+const TREES_WEIGHT: usize = 1 << 15;
 /// What an entry weighs beyond its text.
-const ENTRY_WEIGHT: usize = 32;
+const ENTRY_WEIGHT: usize = 128;
 
 #[derive(Default)]
 pub struct Cache {
-    analyses: Recent<Pattern, Arc<Analysis>>,
-    repairs: Recent<(Pattern, Usage, Targets), Option<Fix>>,
+    analyses: Recent<Pattern, Arc<Analysis>, TREES_WEIGHT>,
+    verdicts: Recent<Pattern, Arc<Verdicts>, VERDICTS_WEIGHT>,
+    repairs: Recent<(Pattern, Usage, Targets), Option<Fix>, VERDICTS_WEIGHT>,
 }
 
 impl Cache {
     pub fn analysis(&self, pattern: &Pattern) -> Arc<Analysis> {
-        let analyse = || Arc::new(Analysis::new(pattern.clone()));
-        self.analyses.get(pattern, pattern.text.len() + ENTRY_WEIGHT, analyse)
+        let weight = pattern.text.len() + ENTRY_WEIGHT;
+        self.analyses.get(pattern, weight, || {
+            let verdicts = self.verdicts.get(pattern, weight, Arc::default);
+            Arc::new(Analysis::with_verdicts(pattern.clone(), verdicts))
+        })
     }
 
     pub(super) fn repair(&self, site: &Site, targets: Targets) -> Option<Fix> {
@@ -42,7 +48,7 @@ impl Cache {
 
 /// Remembers what was asked for lately. When the young generation is full it becomes the old one,
 /// and what the old one held that nobody asked for again is dropped.
-struct Recent<K, V>(Mutex<Generations<K, V>>);
+struct Recent<K, V, const GENERATION_WEIGHT: usize>(Mutex<Generations<K, V>>);
 
 struct Generations<K, V> {
     young: FxHashMap<K, Arc<OnceLock<V>>>,
@@ -50,14 +56,16 @@ struct Generations<K, V> {
     young_weight: usize,
 }
 
-impl<K, V> Default for Recent<K, V> {
+impl<K, V, const W: usize> Default for Recent<K, V, W> {
     fn default() -> Self {
         let (young, old) = Default::default();
         Recent(Mutex::new(Generations { young, old, young_weight: 0 }))
     }
 }
 
-impl<K: Clone + Eq + Hash, V: Clone> Recent<K, V> {
+impl<K: Clone + Eq + Hash, V: Clone, const GENERATION_WEIGHT: usize>
+    Recent<K, V, GENERATION_WEIGHT>
+{
     /// A thread that asks while another computes waits for it, so `compute` must not use the
     /// thread pool: a stolen task could ask for the same key.
     fn get(&self, key: &K, weight: usize, compute: impl FnOnce() -> V) -> V {
@@ -83,16 +91,31 @@ impl<K: Clone + Eq + Hash, V: Clone> Recent<K, V> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::syntax::{Dialect, Mode};
 
     #[test]
     fn keeps_what_is_in_use_and_forgets_the_rest() {
-        let recent = Recent::<u32, &str>::default();
-        let weight = GENERATION_WEIGHT / 4;
+        let recent = Recent::<u32, &str, 40>::default();
+        let weight = 10;
         recent.get(&0, weight, || "first");
         for key in 1..20 {
             recent.get(&key, weight, || "first");
             assert_eq!(recent.get(&0, weight, || "again"), "first");
         }
         assert_eq!(recent.get(&1, weight, || "again"), "again");
+    }
+
+    #[test]
+    fn a_verdict_outlives_its_tree() {
+        let cache = Cache::default();
+        let analyse = |text: &str| cache.analysis(&Pattern::new(text, Dialect::Js, ""));
+        let first = analyse("^(?:a+)+$");
+        for count in 0..3 * TREES_WEIGHT / ENTRY_WEIGHT {
+            analyse(&count.to_string());
+        }
+        let again = analyse("^(?:a+)+$");
+        assert!(!Arc::ptr_eq(&first, &again));
+        let [first, again] = [&first, &again].map(|it| it.growth(Mode::Search).unwrap());
+        assert!(std::ptr::eq(first, again));
     }
 }
