@@ -41,11 +41,12 @@ pub struct Shown {
     pub site: Option<usize>,
 }
 
-/// Slow findings come without their fixes: see [`Outcome::add_fixes`].
+#[cfg(test)]
 pub fn lint(source: &str, language: Language, settings: &Settings, cache: &Cache) -> Outcome {
     lint_extracted(source, extract::extract(source, language, &settings.functions), settings, cache)
 }
 
+/// Slow findings come without their fixes: see [`Outcome::add_fixes`].
 pub fn lint_extracted(
     source: &str,
     extraction: Extraction,
