@@ -85,6 +85,12 @@ mod tests {
     use super::*;
 
     #[test]
+    fn what_fuzzing_has_found_stays_mended() {
+        // A lone surrogate, which `sre` has no escape for.
+        patterns(b"\x7F\xF1");
+    }
+
+    #[test]
     fn random_bytes_hold_the_invariants() {
         const SYNTAX: &[u8] = b"()[]{}|*+?\\\\^$.-,:<>=!#&/ \r\n019abPkpuxN\xC3\xA9\xFF";
         let mut rng = fastrand::Rng::with_seed(1);

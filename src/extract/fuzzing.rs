@@ -14,7 +14,8 @@ pub fn literals(data: &[u8]) {
         1 => (Form::Rust { hashes: bit(2) }, b'"'),
         _ => (Form::Python { triple: bit(2), bytes: bit(0) }, b'\''),
     };
-    let quoting = Quoting { braces: bit(4).into(), ..Quoting::new(form, quote, bit(3)) };
+    let is_format_string = bit(4) && form != Form::JavaScript;
+    let quoting = Quoting { braces: is_format_string.into(), ..Quoting::new(form, quote, bit(3)) };
     let read = |source: &str| -> Vec<Char> {
         let mut glyphs = Vec::new();
         decode(source, 0..source.len(), quoting, &mut glyphs);

@@ -73,7 +73,7 @@ impl Speller {
         if let &[(first, last)] = spelled.ranges()
             && first == last
         {
-            return Some(self.literal(first));
+            return self.can_write(first).then(|| self.literal(first));
         }
         if *set == self.flags.dot_chars() {
             return Some(".".into());
@@ -89,6 +89,13 @@ impl Speller {
         classes.min_by_key(String::len)
     }
 
+    /// Only JavaScript and Python have escapes for surrogates.
+    fn can_write(&self, c: Char) -> bool {
+        self.flags.dialect == Dialect::Js
+            || self.flags.dialect.is_python()
+            || char::from_u32(c).is_some()
+    }
+
     fn escapes(&self) -> impl Iterator<Item = char> {
         if self.flags.dialect == Dialect::Sre { "swd" } else { "sSwdWD" }.chars()
     }
@@ -102,9 +109,9 @@ impl Speller {
                 rest = rest.difference(&chars);
             }
         }
-        let rust = matches!(self.flags.dialect, Dialect::Rust | Dialect::Fancy);
+
         for &(first, last) in self.without_other_cases(&rest)?.ranges() {
-            if rust && [first, last].iter().any(|&c| char::from_u32(c).is_none()) {
+            if !self.can_write(first) || !self.can_write(last) {
                 return None;
             }
             text += &self.class_member(first);

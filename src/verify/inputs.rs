@@ -37,17 +37,22 @@ pub fn generate(regex: &Regex, attacks: &[&Attack], count: usize, rng: Rng) -> V
     texts.extend(attacks.iter().flat_map(|attack| [1, 2, 3, 5].map(|pumps| attack.input(pumps))));
     let mut seen = FxHashSet::default();
     texts.retain(|text| {
-        text.len() <= MAX_INPUT_LENGTH && is_expressible(regex, text) && seen.insert(text.clone())
+        text.len() <= MAX_INPUT_LENGTH && is_fair(regex, text) && seen.insert(text.clone())
     });
     texts
 }
 
-/// Whether the dialect's strings can hold exactly these units.
-pub fn is_expressible(regex: &Regex, text: &[Char]) -> bool {
+/// Whether the dialect's strings can hold exactly these units, and we model what it makes of them.
+pub fn is_fair(regex: &Regex, text: &[Char]) -> bool {
     let pair = |two: &[Char]| two[0] >> 10 == 0x36 && two[1] >> 10 == 0x37;
     match (regex.dialect, regex.units) {
         (Dialect::Js, Units::CodePoints) => !text.windows(2).any(pair),
         (Dialect::Rust | Dialect::Fancy, _) => text.iter().all(|&c| char::from_u32(c).is_some()),
+        // Under full case folding, `ss` in the pattern would match `ß`.
+        (Dialect::PythonRegex, Units::CodePoints) => {
+            (text.iter().filter_map(|&c| char::from_u32(c)))
+                .all(|c| c.to_uppercase().len() == 1 && c.to_lowercase().len() == 1)
+        }
         _ => true,
     }
 }

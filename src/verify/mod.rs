@@ -85,7 +85,7 @@ impl Verifier {
         };
         let allowed = |text: &[Char]| {
             let is_quick = |mode| backtrack::find(&program, text, mode, MAX_STEPS_AN_INPUT).is_ok();
-            inputs::is_expressible(regex, text) && is_quick(Mode::All) && is_quick(Mode::Fullmatch)
+            inputs::is_fair(regex, text) && is_quick(Mode::All) && is_quick(Mode::Fullmatch)
         };
         let attacks: Vec<_> = slowdowns(analysis, modes).map(|(_, slow)| &slow.attack).collect();
         let rng = fastrand::Rng::with_seed(FxBuildHasher.hash_one((self.seed, &analysis.pattern)));

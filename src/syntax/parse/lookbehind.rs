@@ -1,4 +1,4 @@
-//! Python's rule that a lookbehind has one fixed width.
+//! Lookbehind in the engines that run it by stepping back.
 
 use super::Result;
 use crate::syntax::{ErrorKind, GroupKind, Kind, Node, SyntaxError};
@@ -6,6 +6,7 @@ use crate::syntax::{ErrorKind, GroupKind, Kind, Node, SyntaxError};
 /// The fewest and most characters, saturating.
 type Width = (u64, u64);
 
+/// Python's rule that a lookbehind has one fixed width.
 pub fn check_widths(root: &Node, groups: usize) -> Result<()> {
     width(root, &mut vec![(0, 0); groups + 1]).map(drop)
 }
@@ -42,4 +43,45 @@ fn width(node: &Node, groups: &mut [Width]) -> Result<Width> {
         Kind::Look(..) => (0, 0),
         _ => inner,
     })
+}
+
+/// What a part of a pattern has that shows which way it is matched.
+#[derive(Clone, Copy, Default)]
+pub struct Contents {
+    capture: bool,
+    repeated_capture: bool,
+    reference: bool,
+}
+
+/// A lookbehind in the tree is matched backwards. `re` and `fancy-regex` step back and then match
+/// forwards, so where that could make a difference, it is not modelled.
+pub fn exclude_directional(node: &mut Node) -> Contents {
+    let mut inside = Contents::default();
+    node.for_each_child_mut(|child| {
+        let theirs = exclude_directional(child);
+        inside.capture |= theirs.capture;
+        inside.repeated_capture |= theirs.repeated_capture;
+        inside.reference |= theirs.reference;
+    });
+    match &node.kind {
+        Kind::Group(GroupKind::Capture(_), _) => inside.capture = true,
+        Kind::Reference(_) | Kind::Conditional(_) => inside.reference = true,
+        Kind::Repeat(repeat) if repeat.max.is_none_or(|max| max > 1) => {
+            inside.repeated_capture |= inside.capture
+        }
+        Kind::Look(look, _)
+            if look.behind
+                && (inside.repeated_capture && !look.negated
+                    || inside.capture && inside.reference) =>
+        {
+            let look =
+                Node { kind: std::mem::replace(&mut node.kind, Kind::Empty), span: node.span };
+            node.kind = Kind::Unmodelled(
+                "a group that is repeated or referred to in a lookbehind",
+                vec![look],
+            );
+        }
+        _ => {}
+    }
+    inside
 }

@@ -128,6 +128,9 @@ impl<'a> Parser<'a> {
         if self.has_lookbehind && self.dialect == Dialect::Python && error.is_none() {
             lookbehind::check_widths(&root, groups.len())?;
         }
+        if self.has_lookbehind && matches!(self.dialect, Dialect::Python | Dialect::Fancy) {
+            lookbehind::exclude_directional(&mut root);
+        }
         if self.dialect == Dialect::PythonRegex {
             for (flag, name) in [('r', "reverse matching"), ('p', "POSIX matching")] {
                 if self.global_flags.contains(flag) {

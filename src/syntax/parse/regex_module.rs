@@ -18,8 +18,8 @@ pub fn property_name(cursor: &mut Cursor) -> String {
 }
 
 /// Reads one limit of fuzzy matching: `e`, `e<=2`, `1<=e<3` or `2i+d<4`. False if it ends in a
-/// comparison with nothing.
-fn fuzzy_limit(cursor: &mut Cursor) -> Option<bool> {
+/// comparison with nothing. A kind of error that is already `limited` can only start an equation.
+fn fuzzy_limit(cursor: &mut Cursor, limited: &mut String) -> Option<bool> {
     let compare = |cursor: &mut Cursor| cursor.eat('<').then(|| _ = cursor.eat('='));
     let kind = |cursor: &mut Cursor| cursor.eat_if(|c| "deis".contains(c));
     let plain = cursor.attempt(|cursor| {
@@ -27,7 +27,8 @@ fn fuzzy_limit(cursor: &mut Cursor) -> Option<bool> {
         if has_minimum {
             compare(cursor)?;
         }
-        kind(cursor)?;
+        let kind = kind(cursor).filter(|&kind| !limited.contains(kind))?;
+        limited.push(kind);
         match compare(cursor) {
             Some(()) => Some(cursor.decimal().is_some()),
             None => (!has_minimum).then_some(true),
@@ -152,8 +153,9 @@ impl Parser<'_> {
 
     /// Reads what follows the `{` at `start`, if it asks for fuzzy matching.
     pub(super) fn fuzzy_constraints(&mut self, start: usize) -> Result<bool> {
+        let mut limited = String::new();
         loop {
-            match fuzzy_limit(&mut self.cursor) {
+            match fuzzy_limit(&mut self.cursor, &mut limited) {
                 None => return Ok(false),
                 Some(false) => return self.cursor.fail(start, "a number must follow {}"),
                 Some(true) if self.cursor.eat(',') => {}

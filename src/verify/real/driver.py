@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import json
+import locale
 import platform
 import signal
 import site
@@ -85,6 +86,7 @@ def answer_in_time(request: dict[str, Any]) -> object:
 
 def main() -> None:
     warnings.simplefilter("ignore")
+    locale.setlocale(locale.LC_CTYPE, "C")
     # Isolated mode keeps the working folder off the path, but also the user's own packages.
     sys.path.append(site.getusersitepackages())
     name = f"{platform.python_implementation()} {platform.python_version()}"
