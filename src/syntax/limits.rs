@@ -40,10 +40,6 @@ impl Budget {
         if self.depth > MAX_NESTING { Err(too_deep(span)) } else { Ok(()) }
     }
 
-    pub fn is_outermost(&self) -> bool {
-        self.depth == 0
-    }
-
     pub fn ascend(&mut self) {
         self.depth -= 1;
     }

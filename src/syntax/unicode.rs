@@ -161,7 +161,7 @@ fn is_script_spelling(name: &str) -> bool {
 }
 
 /// The POSIX names that the tables lack, by Unicode's recommendation (UTS 18, annex C).
-pub(super) fn compatibility_property(name: &str) -> Option<CharSet> {
+fn compatibility_property(name: &str) -> Option<CharSet> {
     evaluate(match loose(name).as_str() {
         "alnum" | "alphanumeric" => r"[\p{Alphabetic}\d]",
         "blank" => r"[\p{Zs}\t]",
@@ -171,6 +171,15 @@ pub(super) fn compatibility_property(name: &str) -> Option<CharSet> {
         "xdigit" => r"[\d\p{Hex_Digit}]",
         _ => return None,
     })
+}
+
+/// `fancy-regex` adds POSIX names, two of them with a meaning of its own.
+pub(super) fn fancy_property(query: &str) -> Option<CharSet> {
+    match loose(query).as_str() {
+        "graph" => evaluate(r"[^\s\p{C}]"),
+        "print" => evaluate(r"[^\p{C}]"),
+        _ => property(query).or_else(|| compatibility_property(query)),
+    }
 }
 
 /// The `regex` module knows blocks and many more properties than our tables do, so no name is

@@ -101,8 +101,7 @@ impl Parser<'_> {
             self.cursor.bump();
         }
         negated ^= query.contains("!=");
-        let members = unicode::property(&query.replace("!=", "="));
-        let members = members.or_else(|| unicode::compatibility_property(&query));
+        let members = unicode::fancy_property(&query.replace("!=", "="));
         let property = members.map_or(Property::Untabled, Property::Chars);
         self.property_chars(start, property, negated).map(Escaped::Set)
     }

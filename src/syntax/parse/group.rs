@@ -61,7 +61,8 @@ impl Parser<'_> {
                 _ => return self.unknown_group(start),
             },
             Some('|') if module => {
-                let body = self.nested(start, |parser| parser.alternatives(true))?;
+                // Flags set inside this kind of group outlast it.
+                let body = self.enclosed(start, |parser| parser.alternatives(true))?;
                 Kind::Group(GroupKind::Flagged, Box::new(body))
             }
             Some('~') if fancy => {
@@ -81,17 +82,29 @@ impl Parser<'_> {
         self.cursor.fail(start, "no kind of group starts with {}")
     }
 
-    /// Reads the inside of the group at `start` and its `)`. Flags set inside it end with it.
-    fn nested<T>(&mut self, start: usize, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    /// Reads the inside of the group at `start` and its `)`.
+    fn enclosed<T>(
+        &mut self,
+        start: usize,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         self.budget.descend(self.cursor.span_from(start))?;
         self.at_start = false;
-        let flags = self.flags;
         let inside = read(self)?;
         if !self.cursor.eat(')') {
             return self.cursor.unclosed(start);
         }
-        self.set_flags(flags);
         self.budget.ascend();
+        Ok(inside)
+    }
+
+    /// The same, and flags set inside the group end with it.
+    fn nested<T>(&mut self, start: usize, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let flags = self.flags;
+        self.scopes += 1;
+        let inside = self.enclosed(start, read)?;
+        self.scopes -= 1;
+        self.set_flags(flags);
         Ok(inside)
     }
 

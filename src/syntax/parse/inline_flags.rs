@@ -25,7 +25,7 @@ impl Parser<'_> {
         off.iter().flat_map(|off| off.chars()).for_each(|letter| inner.set(letter, false));
         self.set_flags(inner);
         if self.dialect == Dialect::PythonRegex {
-            let outermost = !scoped && self.budget.is_outermost();
+            let outermost = !scoped && self.scopes == 0;
             let is_global = |c| REGEX_MODULE_GLOBAL.contains(c) || outermost && "auL".contains(c);
             self.add_global_flags(on.chars().filter(|&c| c != 'b' && is_global(c)));
         } else if !scoped {
@@ -87,7 +87,7 @@ impl Parser<'_> {
                 let versions =
                     (has('V') && has('0')).then_some("versions 0 and 1 exclude each other");
                 let encodings = format!("{}{}", on.replace('b', ""), self.global_flags);
-                let outermost = !scoped && self.budget.is_outermost();
+                let outermost = !scoped && self.scopes == 0;
                 versions.or(flags::python_conflict(&encodings, true).filter(|_| outermost))
             }
             Dialect::Python if turns_off("auL") => Some("`a`, `u` and `L` cannot be turned off"),

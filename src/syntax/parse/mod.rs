@@ -54,6 +54,8 @@ struct Parser<'a> {
     budget: Budget,
     /// Only comments and flags have been read so far.
     at_start: bool,
+    /// How many of the open groups will restore the flags.
+    scopes: usize,
     has_lookbehind: bool,
     /// Why the set being read cannot be modelled.
     unmodelled_set: Option<&'static str>,
@@ -97,6 +99,7 @@ impl<'a> Parser<'a> {
             bindings: Bindings::new(pattern),
             budget: Budget::default(),
             at_start: true,
+            scopes: 0,
             has_lookbehind: false,
             unmodelled_set: None,
             lone_property: None,

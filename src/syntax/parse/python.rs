@@ -33,10 +33,12 @@ pub fn python_integer(text: &str) -> Option<usize> {
 
 /// The character of `\N{name}`.
 pub fn named_char(name: &str) -> Option<Char> {
-    // The crate matches loosely; Python ignores only case.
-    let tidy =
-        name.is_ascii() && !name.contains('_') && !name.contains("  ") && name.trim() == name;
-    tidy.then(|| unicode_names2::character(name)).flatten().map(Char::from)
+    let c = unicode_names2::character(name).filter(|_| name.is_ascii())?;
+    // The crate ignores spaces, hyphens and underscores; Python ignores only case.
+    let letters = |name: &str| name.replace([' ', '-', '_'], "").to_ascii_uppercase();
+    let official = unicode_names2::name(c).map(|name| name.to_string()).unwrap_or_default();
+    let is_alias = letters(&official) != letters(name);
+    (is_alias || official.eq_ignore_ascii_case(name)).then_some(c.into())
 }
 
 impl Parser<'_> {

@@ -30,6 +30,18 @@ fn is_left_open(parsed: &Parsed) -> bool {
     })
 }
 
+/// The `regex` module takes a lookaround conditional for empty, and drops a conditional around it
+/// without seeing that its group is missing.
+fn is_overlooked(pattern: &Pattern, parsed: &Parsed) -> bool {
+    let mut nodes = parsed.tree.iter().flat_map(|regex| regex.root.descendants());
+    pattern.dialect == Dialect::PythonRegex && nodes.any(|node| {
+        matches!(&node.kind, Kind::Conditional(branches) if branches.condition.groups.is_empty())
+            && node.descendants().any(|inner| {
+                matches!(inner.kind, Kind::Unmodelled("a condition that is a pattern", _))
+            })
+    })
+}
+
 fn accepts_what_the_engine_does(dialect: Dialect, count: usize) {
     let Some(Verifier { engines, .. }) = verifier_for(dialect) else { return };
     let mut generator = Generator::new(dialect, 1);
@@ -43,7 +55,7 @@ fn accepts_what_the_engine_does(dialect: Dialect, count: usize) {
         without_tree += usize::from(matches!(root, Some(Kind::Unmodelled("unusual syntax", _))));
         let fault = match (root, &theirs) {
             (Some(_), Some(Trouble::Refused(_))) => !is_left_open(&parsed),
-            (None, None) => true,
+            (None, None) => !is_overlooked(&pattern, &parsed),
             _ => false,
         };
         if fault && versions::explain(&engines, &pattern, &parsed).is_none() {
