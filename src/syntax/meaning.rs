@@ -150,7 +150,7 @@ impl Flags {
     }
 
     pub fn dot_chars(&self) -> CharSet {
-        if self.dot_all { &*NOTHING } else { self.line_ends() }.get(true, self.units)
+        if self.dot_all { &NOTHING } else { self.line_ends() }.get(true, self.units)
     }
 
     pub fn dot(&self) -> Kind {

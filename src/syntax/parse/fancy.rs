@@ -70,8 +70,8 @@ impl Parser<'_> {
 
     fn fancy_boundary(&mut self) -> Assertion {
         let loose = std::mem::replace(&mut self.cursor.loose, self.flags.verbose);
-        let kinds: [(_, fn(CharSet) -> Assertion); 5] = [
-            ("{start}", Assertion::WordStart),
+        let kinds = [
+            ("{start}", Assertion::WordStart as fn(CharSet) -> Assertion),
             ("{end}", Assertion::WordEnd),
             ("{start-half}", Assertion::NoWordBefore),
             ("{end-half}", Assertion::NoWordAfter),

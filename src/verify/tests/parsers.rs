@@ -97,8 +97,9 @@ fn fancy_has_a_tree_for_all_that_the_crate_accepts() {
 /// on all that the runtimes' Unicode versions share.
 fn sets_are_the_engines(dialect: Dialect, flag_sets: &[&str], classes: &str) {
     let Some(Verifier { engines, .. }) = verifier_for(dialect) else { return };
-    let sampled =
-        |c: &Char| char::from_u32(*c).is_some() && (*c < 0x3100 || rounds() > 1 || c % 61 == 0);
+    let sampled = |c: &Char| {
+        char::from_u32(*c).is_some() && (*c < 0x3100 || rounds() > 1 || c.is_multiple_of(61))
+    };
     let chars: Vec<Char> = long_established().chars().filter(sampled).collect();
     let mut faults = Vec::new();
     for (flags, class) in flag_sets.iter().flat_map(|f| classes.split(' ').map(move |c| (f, c))) {
