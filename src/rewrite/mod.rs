@@ -5,6 +5,7 @@ mod draft;
 mod evidence;
 mod fault;
 mod proof;
+mod sampler;
 mod search;
 #[cfg(test)]
 mod testing;

@@ -41,6 +41,8 @@ fn safe_fixes() {
         (Js, Search, r"^\s*,?\s*$", r"^\s*(?:,\s*)?$"),
         (Js, Search, r"^(?:.|\s)*;", r"^[\s\S]*;"),
         (Js, Search, r"^(?:\w|\d)+$", r"^\w+$"),
+        (Js, Search, r"^(?:\r?\n|\r)+$", r"^(?:\r?\n|\r(?!\n))+$"),
+        (Js, Search, r"^(?:[^;]|<br>)*;", r"^[^;]*;"),
         (Js, Search, r"^<b\s+[^>]*>", r"^<b\s[^>]*>"),
         (Js, All, r"\s+$", r"(?<!\s)\s+$"),
         (Js, All, r"\s*;\s*", r"(?:(?<!\s)\s+)?;\s*"),
@@ -59,6 +61,7 @@ fn suggestions_come_with_a_shortest_changed_input() {
         (Python, Search, r"\[[^\]]+\]", r"\[[^[\]]+\]", "[[]"),
         (Js, Search, r#"^"(?:\\.|[^"])*"$"#, r#"^"(?:\\.|[^"\\])*"$"#, r#""\""#),
         (Js, Search, r#""(?:\\.|[^"\\])*"!"#, r#"(?<!\\)"(?:\\.|[^"\\])*"!"#, r#"\""!"#),
+        (Js, Search, "'(?:%.|[^'%])*'!", "(?<!%)'(?:%.|[^'%])*'!", "%''!"),
         (Python, All, "<b[^>]*>", "<b[^<>]*>", "<b<>"),
         (Js, All, "<!--[^]*?-->", "<!--(?:(?!<!--)[^])*?-->", "<!--<!-->"),
         (Js, Search, r"[a-z]\w*!", r"\b[a-z]\w*!", "0a!"),
@@ -116,6 +119,17 @@ fn comments_and_layout_stay() {
     let fix = fix(Python, Match, old);
     assert_eq!(fix.edits.iter().map(|edit| edit.span.len()).sum::<usize>(), "?".len());
     assert_eq!(shown(fix), (new.to_owned(), true));
+}
+
+#[test]
+fn huge_patterns_get_no_safe_fix() {
+    let bindings = "(a)".repeat(3000) + &(1..=3000).map(|n| format!("\\{n}")).collect::<String>();
+    let nested = "(?:".repeat(200) + "a*" + &")*".repeat(200);
+    for rest in [bindings, nested, "(?:){4000000000}".to_owned(), r"\w+,".repeat(2000)] {
+        let analysis = Analysis::new(Pattern::new(format!(" +$|{rest};").as_str(), Js, ""));
+        let fix = repair(&analysis, &used_in(Search), Targets::default());
+        assert!(fix.is_none_or(|fix| !fix.safe));
+    }
 }
 
 #[test]

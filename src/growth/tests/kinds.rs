@@ -1,5 +1,8 @@
 //! One small case or a few for each kind of pattern that the analysis has to get right.
 
+use crate::growth::budget::Budget;
+use crate::growth::model::Style;
+use crate::growth::survey::Subject;
 use crate::growth::{self, Growth, Severity, Slowdown};
 use crate::syntax::Dialect::{Fancy, Js, Python, PythonRegex, Rust};
 use crate::syntax::Mode::{All, Fullmatch, Match, Search};
@@ -209,4 +212,16 @@ fn short_inputs_make_mild_slowdowns_harmless() {
         (slowdown(Js, Search, r"x+y"), slowdown(Js, Search, r"(?:x+)+y"));
     assert!(!quadratic.harms_within(500) && quadratic.harms_within(50_000));
     assert!(!exponential.harms_within(10) && exponential.harms_within(40));
+}
+
+#[test]
+fn the_coarse_survey_sees_what_a_lookahead_bans() {
+    let is_clear = |text: &str| {
+        let parsed = syntax::parse(&Pattern::new(text, Js, ""));
+        let regex = parsed.valid().unwrap();
+        let subject = Subject { regex, root: &regex.root, mode: Search };
+        subject.survey(Style::Looped, &mut Budget::new(1_000_000), |survey, _| survey.is_clear())
+    };
+    assert_eq!(is_clear("begin(?:(?!begin).)*?end"), Ok(true));
+    assert_eq!(is_clear("begin(?:(?!beginx).)*?end"), Ok(false));
 }

@@ -35,7 +35,14 @@ impl Subject<'_> {
                 _ => self.tempered(place, &self.copy_all(landmark)),
             });
         }
-        if landmarks.is_empty() {
+        // A lookahead of plain characters is far easier to prove linear.
+        if let Some(landmark) = landmarks.first() {
+            let is_plain = |item: &&Node| !matches!(item.kind, Kind::Assertion(_));
+            let plain: Vec<&Node> = landmark.iter().copied().filter(is_plain).collect();
+            if (DISTINCTIVE..landmark.len()).contains(&plain.len()) {
+                found.extend(self.tempered(place, &self.copy_all(&plain)));
+            }
+        } else {
             let required = separator.iter().find(|item| item.min_length() > 0);
             let sets = required.map(|item| edge_sets(&[item], End::First));
             found.extend(sets.and_then(|sets| self.without(place, &sets)));
@@ -44,14 +51,14 @@ impl Subject<'_> {
     }
 
     /// Keeps the repeat from taking the character before it, such as the line end before a `^`.
-    /// The last letter of a word is no landmark.
+    /// Where a whole word can be kept out, one character of it is too much to lose.
     pub(super) fn preceding_exclusion(&self, place: &Place, before: &[&Node]) -> Option<Vec<Edit>> {
         let chars = place.chars();
         let mut sets = edge_sets(before, End::Last);
-        let ends_word = before.iter().rev().take(2).all(|item| is_literal(item));
+        let has_word = landmarks(before).iter().any(|word| literal_length(word) >= DISTINCTIVE);
         sets.retain(|set| {
             let is_rare = |set: &CharSet| !chars.is_subset(set) && !set.intersects(&letters());
-            chars_of(set).is_some_and(is_rare) && !(ends_word && self.has_lookahead())
+            chars_of(set).is_some_and(is_rare) && !(has_word && self.has_lookahead())
         });
         let terminators = line_starts(before).map(|ends| self.listed(&ends.intersection(&chars)));
         let unwanted =
@@ -62,9 +69,10 @@ impl Subject<'_> {
         self.narrowed(place, &unwanted).or_else(|| self.tempered(place, &unwanted.class()))
     }
 
-    /// Keeps one repeat from taking what another takes.
+    /// Keeps one repeat from taking what another takes, unless that is the space between words.
     pub(super) fn set_exclusion(&self, place: &Place, other: &Place) -> Option<Vec<Edit>> {
-        self.without(place, &edge_sets(&[&other.repeat.body], End::First))
+        let sets = edge_sets(&[&other.repeat.body], End::First);
+        self.without(place, &sets).filter(|_| !union_of(&sets).contains(' '.into()))
     }
 
     fn without(&self, place: &Place, sets: &[&Node]) -> Option<Vec<Edit>> {

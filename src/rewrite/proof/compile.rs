@@ -11,6 +11,8 @@ const MAX_STATES: usize = 4096;
 const MAX_GROUPS: usize = u64::BITS as usize / 2;
 /// A referenced group with no more values than this is compiled once for each.
 const MAX_VALUES: usize = 6;
+/// Such groups whose values are known at once.
+const MAX_BOUND: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Entry {
@@ -137,7 +139,7 @@ impl Compiler<'_> {
             }
             _ => None,
         });
-        if let Some((index, group, values)) = binding {
+        if let Some((index, group, values)) = binding.filter(|_| self.bound.len() < MAX_BOUND) {
             let mut later = FAIL;
             for value in values.into_iter().rev() {
                 self.bound.push((group, value.clone()));
