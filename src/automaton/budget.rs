@@ -9,6 +9,8 @@ pub enum Exhausted {
     Memory,
 }
 
+pub type Limited<T> = Result<T, Exhausted>;
+
 #[derive(Clone, Debug)]
 pub struct Budget {
     left: u64,
@@ -27,9 +29,20 @@ impl Budget {
         self.left
     }
 
+    /// Gives `work` a budget of at most `steps`, and charges what it uses to this one.
+    pub fn share<T>(&mut self, steps: u64, work: impl FnOnce(&mut Budget) -> T) -> T {
+        let steps = steps.min(self.left);
+        let mut share = Budget::new(steps);
+        let result = work(&mut share);
+        self.left -= steps - share.left;
+        result
+    }
+
+    /// A budget that has refused once is empty.
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
-        self.left = self.left.checked_sub(steps as u64).ok_or(Exhausted::Steps)?;
-        Ok(())
+        let left = self.left.checked_sub(steps as u64);
+        self.left = left.unwrap_or(0);
+        left.map(drop).ok_or(Exhausted::Steps)
     }
 }

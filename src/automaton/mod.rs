@@ -14,7 +14,7 @@ mod pruning;
 mod scan;
 
 pub use alphabet::{Alphabet, Class, ClassSet};
-pub use budget::{Budget, Exhausted};
+pub use budget::{Budget, Exhausted, Limited};
 pub use freeness::{Affix, Freeness, freeness};
 pub use graph::Graph;
 pub use inclusion::{Cover, covers};

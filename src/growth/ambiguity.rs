@@ -3,9 +3,9 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::budget::{Budget, Limited};
 use super::model::StateId;
 use super::paths::{Fork, Graph, Links, Node, NodeId, find_forks, find_links};
+use crate::automaton::{Budget, Limited};
 
 #[derive(Default)]
 pub struct Ambiguity {

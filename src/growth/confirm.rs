@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::budget::{Budget, Limited};
 use super::build;
 use super::engine;
 use super::meter::{Cost, Meter};
 use super::verdict::{Attack, Severity};
+use crate::automaton::{Budget, Limited};
 use crate::syntax::{Kind, Mode, Node, Regex};
 
 /// Doubling from here gives multiples of six, so short periods in a pattern do not show as noise.
@@ -36,6 +36,7 @@ pub struct Measured {
 
 pub struct Judge<'a> {
     root: Cow<'a, Node>,
+    nodes: usize,
     meter: Meter,
     steps_per_second: f64,
     backtracks: bool,
@@ -50,6 +51,7 @@ impl<'a> Judge<'a> {
             Cow::Borrowed(root)
         };
         Ok(Judge {
+            nodes: root.descendants().count(),
             meter: Meter::new(regex, &root, mode)?,
             root,
             steps_per_second: engine::steps_per_second(regex),
@@ -59,6 +61,7 @@ impl<'a> Judge<'a> {
 
     /// `None` if the attack is harmless.
     pub fn judge(&mut self, attack: &Attack, budget: &mut Budget) -> Limited<Option<Measured>> {
+        budget.spend(self.nodes)?;
         let shortest_pump =
             attack.parts.iter().map(|part| part.pump.len()).min().unwrap_or(0).max(1);
         let settled_at = |limit| {

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use super::build;
 use crate::matcher::program::needs_fancy_machine;
-use crate::syntax::{Assertion, CharSet, Dialect, GroupKind, Kind, Node, Regex, Span, Written};
+use crate::syntax::{
+    Assertion, CharSet, ClassItemKind, Dialect, GroupKind, Kind, Node, Regex, Set, Span, Written,
+};
 
 /// Whether the engine runs the whole pattern as an automaton.
 pub fn never_backtracks(regex: &Regex) -> bool {
@@ -73,19 +75,36 @@ fn merge_as_cpython(branches: &[Node], span: Span) -> Option<Node> {
         let Kind::Set(set) = &last.kind else { return None };
         let joins = !matches!(set.written, Written::Dot | Written::Class { negated: true, .. });
         let shares_prefix = start.len() == prefix.len()
-            && start.iter().zip(prefix).all(|pair| match (&pair.0.kind, &pair.1.kind) {
-                (Kind::Set(a), Kind::Set(b)) => a.chars == b.chars,
-                (Kind::Assertion(a), Kind::Assertion(b)) => a == b,
-                (Kind::Reference(a), Kind::Reference(b)) => a == b,
-                _ => false,
-            });
+            && start.iter().zip(prefix).all(|(a, b)| is_same_item(a, b));
         if !joins || !shares_prefix {
             return None;
         }
         lasts.push(*last);
     }
+    // Equal branches are all prefix, and what is left of them is still a choice.
+    if lasts.iter().all(|last| is_same_item(last, lasts[0])) {
+        return None;
+    }
     let items = prefix.iter().map(|&item| item.clone()).chain([union(lasts.into_iter(), span)]);
     Some(build::concat(items.collect(), span))
+}
+
+/// CPython compares items as they were parsed, before it folds case.
+fn is_same_item(a: &Node, b: &Node) -> bool {
+    let spelling = |set: &Set| match &set.written {
+        Written::Literal(c) => (false, vec![ClassItemKind::Literal(*c)]),
+        Written::Class { negated, items } => {
+            (*negated, items.iter().map(|item| item.kind).collect())
+        }
+        Written::Escape => (false, vec![ClassItemKind::Escape]),
+        Written::Dot => (true, Vec::new()),
+    };
+    match (&a.kind, &b.kind) {
+        (Kind::Set(a), Kind::Set(b)) => a.chars == b.chars && spelling(a) == spelling(b),
+        (Kind::Assertion(a), Kind::Assertion(b)) => a == b,
+        (Kind::Reference(a), Kind::Reference(b)) => a == b,
+        _ => false,
+    }
 }
 
 fn flattened(node: &Node) -> Vec<&Node> {

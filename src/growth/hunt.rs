@@ -1,13 +1,14 @@
 //! Tries attacks on one pattern, and keeps the worst that works.
 
-use super::budget::Budget;
+use rustc_hash::FxHashSet;
+
 use super::cause::cause;
 use super::confirm::{EXPONENTIAL_DEGREE, Judge};
 use super::engine;
 use super::propose::{Evidence, Proposal, variations};
 use super::survey::Subject;
 use super::verdict::{Attack, AttackPart, Severity, Slowdown};
-use crate::automaton::Alphabet;
+use crate::automaton::{Alphabet, Budget};
 use crate::syntax::{Kind, Node, Text};
 
 /// For all attacks on a pattern, for one of them, and for the variations of one severity.
@@ -23,7 +24,7 @@ pub struct Hunt<'a> {
     /// Made for the first attack. It is missing for a pattern that is too large to run.
     judge: Option<Option<Judge<'a>>>,
     budget: Budget,
-    tried: Vec<Attack>,
+    tried: FxHashSet<Attack>,
     pub worst: Option<Slowdown>,
 }
 
@@ -33,7 +34,7 @@ impl<'a> Hunt<'a> {
             subject,
             judge: None,
             budget: Budget::new(ALL_STEPS),
-            tried: Vec::new(),
+            tried: FxHashSet::default(),
             worst: None,
         }
     }
@@ -120,10 +121,9 @@ impl<'a> Hunt<'a> {
     }
 
     fn try_attack(&mut self, attack: Attack, proposal: &Proposal) {
-        if self.has_shown(proposal) || self.tried.contains(&attack) {
+        if self.has_shown(proposal) || !self.tried.insert(attack.clone()) {
             return;
         }
-        self.tried.push(attack.clone());
         let Some(mut slowdown) = self.run(attack, &proposal.evidence) else { return };
         if self.is_as_bad_as(slowdown.severity, slowdown.degree) {
             return;

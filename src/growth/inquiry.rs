@@ -1,11 +1,11 @@
 //! The order in which one pattern is examined: cheap proofs first, then attacks, then dear proofs.
 
-use super::budget::{Budget, Exhausted, Limited};
 use super::hunt::Hunt;
 use super::model::{Style, has_long_counts};
 use super::propose::{Proposal, propose};
 use super::survey::{HARMLESS_WORK, Subject, Survey};
 use super::verdict::{Growth, Severity};
+use crate::automaton::{Budget, Exhausted, Limited};
 
 /// For a first look at a pattern with long counts, for a coarse survey, and for refining it.
 const GLANCE_STEPS: u64 = 40_000;
@@ -50,7 +50,7 @@ pub fn inquire(subject: Subject<'_>) -> Growth {
         Ok(Outcome::Suspect) => {
             "parts of it may scan the same text again, but no slow input was found"
         }
-        Err(Exhausted) => "it is too large to analyse within the step limit",
+        Err(_) => "it is too large to analyse within the step limit",
     };
     Growth::Undecided(reason.to_owned())
 }
@@ -71,7 +71,8 @@ fn examine(subject: Subject<'_>, style: Style, hunt: &mut Hunt<'_>) -> Limited<O
         let suspects = narrow_down(coarse, hunt);
         if coarse.is_complete && suspects.is_empty() && coarse.model.is_sound {
             let work = coarse.bounded_work();
-            if work > HARMLESS_WORK {
+            // A long word list has many paths, but no more than it has nodes: they do not multiply.
+            if work > HARMLESS_WORK.max(coarse.graph.nodes.len() as f64) {
                 hunt.try_single_letters(alphabet);
             }
             return Ok(Outcome::Acquitted(work));
@@ -80,7 +81,7 @@ fn examine(subject: Subject<'_>, style: Style, hunt: &mut Hunt<'_>) -> Limited<O
         if !coarse.model.is_sound && style != Style::Sampled {
             hunt.try_single_letters(alphabet);
         }
-        if coarse.is_complete { Ok(Outcome::Suspect) } else { Err(Exhausted) }
+        if coarse.is_complete { Ok(Outcome::Suspect) } else { Err(Exhausted::Steps) }
     })?
 }
 

@@ -7,8 +7,8 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::budget::{Budget, Exhausted, Limited};
 use super::engine;
+use crate::automaton::{Budget, Exhausted, Limited};
 use crate::matcher::backtrack::{Backtracker, Group, Memory, Thread, Verdict};
 use crate::matcher::program::{Inst, Program};
 use crate::syntax::{Char, Mode, Node, Regex};
@@ -47,7 +47,7 @@ impl Meter {
     /// `root` is the engine's version of the tree of `regex`.
     pub fn new(regex: &Regex, root: &Node, mode: Mode) -> Limited<Meter> {
         let program =
-            Program::compile_node(root, regex, MAX_INSTRUCTIONS).map_err(|_| Exhausted)?;
+            Program::compile_node(root, regex, MAX_INSTRUCTIONS).map_err(|_| Exhausted::Memory)?;
         let mut roles = junctions(&program);
         if engine::never_backtracks(regex) {
             roles.fill(Role::Delegated(0));
@@ -119,7 +119,7 @@ fn live_groups(program: &Program) -> Limited<Vec<(usize, Vec<bool>)>> {
     groups.sort_unstable();
     groups.dedup();
     if groups.len() > MAX_REFERENCED_GROUPS {
-        return Err(Exhausted);
+        return Err(Exhausted::Steps);
     }
     let live_from = |group: usize| {
         let mut live = vec![false; count];

@@ -3,7 +3,6 @@
 //! "Slow" needs an attack that was run, and "linear" needs a proof. `docs/accuracy.md` has the method.
 
 mod ambiguity;
-mod budget;
 mod build;
 mod cause;
 mod confirm;
@@ -21,14 +20,13 @@ mod tests;
 mod verdict;
 
 pub use engine::never_backtracks;
-pub use verdict::{Attack, AttackPart, Cause, Growth, Severity, Slowdown};
+#[cfg(test)]
+pub use verdict::AttackPart;
+pub use verdict::{Attack, Cause, Growth, Severity, Slowdown};
 
-use self::budget::Budget;
-use self::confirm::Judge;
 use self::survey::{HARMLESS_WORK, Subject};
+use crate::automaton::Budget;
 use crate::syntax::{Kind, Mode, Node, Regex};
-
-const REPLAY_STEPS: u64 = 3_000_000;
 
 /// `regex` must be valid.
 pub fn analyse(regex: &Regex, mode: Mode) -> Growth {
@@ -47,14 +45,6 @@ pub fn suspects(regex: &Regex, mode: Mode, steps: &mut u64) -> Option<Vec<(Sever
     let found = suspects::find(Subject { regex, root: &engine::optimised(regex), mode }, budget);
     *steps = budget.left();
     found
-}
-
-/// Whether `attack` makes `regex` slow, or at least too slow to measure.
-pub fn is_slowed_by(regex: &Regex, mode: Mode, attack: &Attack) -> bool {
-    let root = engine::optimised(regex);
-    let measured = Judge::new(regex, &root, mode)
-        .and_then(|mut judge| judge.judge(attack, &mut Budget::new(REPLAY_STEPS)));
-    !matches!(measured, Ok(None))
 }
 
 fn at_a_glance(regex: &Regex, mode: Mode) -> Option<Growth> {

@@ -1,10 +1,9 @@
 //! Turns ambiguity into attacks to try.
 
 use super::ambiguity::Ambiguity;
-use super::budget::Budget;
 use super::paths::{Fork, Graph, Link, NodeId, Word};
 use super::verdict::{Attack, AttackPart, Severity};
-use crate::automaton::{Alphabet, Class};
+use crate::automaton::{Alphabet, Budget, Class};
 use crate::syntax::{Char, Span, Text};
 
 /// Of each severity.

@@ -1,10 +1,10 @@
 //! One model of a pattern with its graph of paths and the ambiguity in it, coarse or refined.
 
 use super::ambiguity::Ambiguity;
-use super::budget::{Budget, Limited};
 use super::engine;
 use super::model::{Model, StateId, Style};
 use super::paths::{Graph, NodeId, Outlooks};
+use crate::automaton::{Budget, Limited};
 use crate::syntax::{Mode, Node, Regex};
 
 /// Up to this many paths from one position, no input can be slow.

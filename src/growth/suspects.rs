@@ -1,11 +1,11 @@
 //! Everything that stands in the way of a proof, found without building an attack.
 
-use super::budget::Budget;
 use super::cause::cause;
 use super::model::{Style, has_long_counts};
 use super::propose::Evidence;
 use super::survey::{HARMLESS_WORK, Subject, Survey};
 use super::verdict::{Cause, Severity};
+use crate::automaton::Budget;
 
 pub type Suspects = Vec<(Severity, Cause)>;
 

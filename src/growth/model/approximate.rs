@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::growth::budget::{Budget, Limited};
+use crate::automaton::{Budget, Limited};
 use crate::growth::build;
 use crate::syntax::{
     Assertion, CharSet, Dialect, Greed, GroupKind, Kind, Look, Node, Reference, Regex, Repeat, Span,
@@ -65,7 +65,7 @@ pub fn approximate(root: &Node, regex: &Regex, unrolls: bool) -> Limited<Approxi
         is_sound: true,
     };
     let tree = walk.node(root);
-    walk.copies.spend(0)?;
+    walk.copies.spend(1)?;
     Ok(Approximation { tree, forced: walk.forced, is_sound: walk.is_sound })
 }
 

@@ -12,8 +12,7 @@ pub use approximate::has_long_counts;
 pub use nfa::{Edge, Nfa, StateId, Target};
 
 use self::approximate::Approximation;
-use super::budget::{Budget, Exhausted, Limited};
-use crate::automaton::Alphabet;
+use crate::automaton::{Alphabet, Budget, Exhausted, Limited};
 use crate::matcher::program::Program;
 use crate::syntax::{Dialect, Kind, Mode, Node, Regex};
 
@@ -56,7 +55,7 @@ impl Model {
             Some(alphabet) => alphabet,
             None => {
                 tree = approximate::with_blurred_letters(&tree);
-                alphabet_of(&tree).ok_or(Exhausted)?
+                alphabet_of(&tree).ok_or(Exhausted::Memory)?
             }
         };
         // The regex crate's loops rely on a visited set; Python's rule is the nearest that ends by itself.
@@ -70,7 +69,7 @@ impl Model {
         };
         let program =
             Program::compile_node(&tree, &rules, MAX_INSTRUCTIONS.min(budget.left() as usize / 4))
-                .map_err(|_| Exhausted)?;
+                .map_err(|_| Exhausted::Memory)?;
         let nfa = Nfa::new(&program, &alphabet, &forced, mode, regex.dialect.is_python(), budget)?;
         Ok(Model { alphabet, nfa, is_sound: is_sound && style != Style::Sampled })
     }

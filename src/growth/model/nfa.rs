@@ -6,8 +6,7 @@ use smallvec::SmallVec;
 
 use super::bans::{Banned, Bans};
 use super::history::{History, Tracker};
-use crate::automaton::{Alphabet, Class, ClassSet};
-use crate::growth::budget::{Budget, Limited};
+use crate::automaton::{Alphabet, Budget, Class, ClassSet, Limited};
 use crate::matcher::program::{Inst, Program};
 use crate::syntax::{Mode, Span};
 

@@ -2,7 +2,7 @@
 
 use super::graph::{Graph, NodeId, Word};
 use super::search::shortest_path;
-use crate::growth::budget::{Budget, Limited};
+use crate::automaton::{Budget, Limited};
 use crate::syntax::Span;
 
 #[derive(Clone, Debug)]

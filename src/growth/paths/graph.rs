@@ -8,8 +8,7 @@ use rustc_hash::FxHashMap;
 use super::components::Components;
 use super::outlook::{OutlookId, Outlooks};
 use super::search::shortest_path;
-use crate::automaton::{Class, ClassSet};
-use crate::growth::budget::{Budget, Limited};
+use crate::automaton::{Budget, Class, ClassSet, Limited};
 use crate::growth::model::{StateId, Target};
 use crate::syntax::Span;
 

@@ -9,8 +9,7 @@ use rustc_hash::FxHashMap;
 use super::components::Components;
 use super::graph::{Graph, Move, NodeId, Restart, Word};
 use super::search::{Path, shortest_path};
-use crate::automaton::{Class, ClassSet};
-use crate::growth::budget::{Budget, Limited};
+use crate::automaton::{Budget, Class, ClassSet, Limited};
 use crate::syntax::Span;
 
 #[derive(Clone, Debug)]

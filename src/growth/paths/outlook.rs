@@ -7,8 +7,7 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use crate::automaton::{Class, ClassSet};
-use crate::growth::budget::{Budget, Limited};
+use crate::automaton::{Budget, Class, ClassSet, Limited};
 use crate::growth::model::{Edge, Nfa, StateId, Target};
 
 pub type OutlookId = u32;

@@ -2,9 +2,8 @@
 
 use std::hash::Hash;
 
+use crate::automaton::{Budget, Limited};
 use rustc_hash::FxHashSet;
-
-use crate::growth::budget::{Budget, Limited};
 
 pub struct Path<N, L> {
     pub start: N,

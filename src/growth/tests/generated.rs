@@ -71,7 +71,7 @@ impl Generator {
 }
 
 /// Valid patterns, each with a mode.
-pub fn cases(seed: u64, count: usize) -> impl Iterator<Item = (Pattern, Regex, Mode)> {
+fn cases(seed: u64, count: usize) -> impl Iterator<Item = (Pattern, Regex, Mode)> {
     let rounds: usize =
         std::env::var("REXAMINE_TEST_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
     let mut rng = Rng::with_seed(seed);
@@ -87,8 +87,12 @@ pub fn cases(seed: u64, count: usize) -> impl Iterator<Item = (Pattern, Regex, M
     })
 }
 
+fn as_the_engine_runs(regex: &Regex) -> Program {
+    Program::compile_node(&growth::engine::optimised(regex), regex, usize::MAX).unwrap()
+}
+
 /// `None` past the limit.
-pub fn steps(program: &Program, text: &Text, mode: Mode) -> Option<f64> {
+fn steps(program: &Program, text: &Text, mode: Mode) -> Option<f64> {
     let mut matcher = Backtracker::new(program, text, STEP_LIMIT, ());
     matcher.find(mode).ok().map(|_| matcher.steps as f64)
 }
@@ -123,7 +127,7 @@ fn keeps_rising(program: &Program, attack: &Attack, mode: Mode) -> bool {
 }
 
 /// The patterns that were proved linear, and those of them that some short attack slows down.
-pub fn refute_proofs(seed: u64, count: usize) -> (usize, Vec<String>) {
+fn refute_proofs(seed: u64, count: usize) -> (usize, Vec<String>) {
     let (prefixes, pumps, suffixes) = (words(0..=1), words(1..=2), words(0..=1));
     let (mut proved, mut refuted) = (0, Vec::new());
     for (pattern, regex, mode) in cases(seed, count) {
@@ -131,7 +135,7 @@ pub fn refute_proofs(seed: u64, count: usize) -> (usize, Vec<String>) {
             continue;
         }
         proved += 1;
-        let program = Program::compile(&regex).unwrap();
+        let program = as_the_engine_runs(&regex);
         let parts = prefixes.iter().flat_map(|prefix| {
             pumps.iter().map(|pump| AttackPart { prefix: prefix.clone(), pump: pump.clone() })
         });
@@ -159,12 +163,12 @@ fn counted_degree(program: &Program, slowdown: &Slowdown, mode: Mode) -> f64 {
 }
 
 /// The slow patterns, and those of them whose step counts do not bear out the report.
-pub fn refute_degrees(seed: u64, count: usize) -> (usize, Vec<String>) {
+fn refute_degrees(seed: u64, count: usize) -> (usize, Vec<String>) {
     let (mut slow, mut refuted) = (0, Vec::new());
     for (pattern, regex, mode) in cases(seed, count) {
         let Growth::Slow(slowdown) = growth::analyse(&regex, mode) else { continue };
         slow += 1;
-        let counted = counted_degree(&Program::compile(&regex).unwrap(), &slowdown, mode);
+        let counted = counted_degree(&as_the_engine_runs(&regex), &slowdown, mode);
         // High degrees pass the limit while their lower terms still weigh, so they count low or not at all.
         let agrees = match slowdown.degree {
             Some(degree @ ..=3) => (counted - f64::from(degree)).abs() < 0.5,
@@ -209,7 +213,7 @@ fn the_search_for_attacks_finds_one_where_there_is_one() {
 
 #[test]
 fn the_meter_counts_exactly_the_steps_that_it_skips() {
-    use crate::growth::{budget::Budget, meter::Meter};
+    use crate::{automaton::Budget, growth::meter::Meter};
     let mut rng = Rng::with_seed(3);
     for (pattern, regex, mode) in cases(3, 2_000) {
         let text: Text =
