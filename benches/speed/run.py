@@ -29,7 +29,7 @@ ESLINT_RULES = [
     "no-super-linear-backtracking",
     "no-super-linear-move",
     "no-useless-backreference",
-    "no-dupe-disjunctions",
+    "no-lazy-ends",
 ]
 # Of the corpus's files of about 2,000 lines, those with the most patterns; and a slow pattern to type into each.
 SINGLE_FILES = {
@@ -93,7 +93,8 @@ class Benchmark:
     def npm(self) -> Iterator[Row]:
         rules = [f"--rule=regexp/{rule}: error" for rule in ESLINT_RULES]
         eslint = [HOME / "node_modules/.bin/eslint", "--no-config-lookup", "--no-inline-config", "--plugin=regexp"]
-        peer = measure([*eslint, *rules, "--ignore-pattern=**/*.min.js", "corpus/npm"], HOME, min(self.runs, 3))
+        minified = [f"--ignore-pattern=**/{name}" for name in ("*.min.js", "*.pack.js", "prismjs-*/components.js")]
+        peer = measure([*eslint, *rules, *minified, "corpus/npm"], HOME, min(self.runs, 3))
         ours = self.check(CORPUS / "npm")
         yield (
             f"The npm packages ({self.files_in(CORPUS / 'npm'):,} files)",

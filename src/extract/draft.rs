@@ -91,10 +91,13 @@ impl Usage {
     }
 }
 
+/// A pattern's start, end, dialect and flags, and whether those are all of them.
+type Identity = (usize, usize, Dialect, String, bool);
+
 pub struct Drafts<'a> {
     source: &'a str,
-    /// By place, dialect and flags: a constant that several calls run in the same way is one site.
-    drafts: BTreeMap<(usize, usize, Dialect, String, bool), (Operand, Usage)>,
+    /// A constant that several calls run in the same way is one site.
+    drafts: BTreeMap<Identity, (Operand, Usage)>,
     skipped: Vec<(SourceRange, Limit)>,
 }
 

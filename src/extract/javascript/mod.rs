@@ -72,6 +72,11 @@ pub fn read(
         let nodes = file.blocks.statements(None, 0).into_iter().flat_map(Node::descendants);
         nodes.filter(|node| node.kind() == kind).map(Node::range).collect()
     };
+    let is_division =
+        |&at: &usize| file.blocks.node_at(at).is_some_and(|it| it.role() == "operator");
+    if outline.is_some_and(|it| it.guesses.iter().any(is_division)) {
+        return None;
+    }
     let mut drafts = Drafts::new(source);
     for range in outline.map_or_else(|| all("regex"), |it| it.regexes.clone()) {
         file.literal(range, &mut drafts);
@@ -149,16 +154,9 @@ impl<'a> File<'a> {
             return;
         }
         let mut usage = Usage { flags: flags.to_owned(), ..Usage::new(Dialect::Js) };
-        match self.blocks.node_at(range.start) {
-            Some(division)
-                if division.role() == "operator"
-                    && division.parent().is_some_and(|it| it.kind() != "ERROR") =>
-            {
-                return self.blocks.misread.set(true);
-            }
-            Some(regex) if regex.kind() == "regex" => self.follow_regex(regex, &mut usage),
-            // In broken code the parser may lose a literal that the outline saw.
-            _ => {}
+        // In broken code the parser may lose a literal that the outline saw.
+        if let Some(regex) = self.blocks.node_at(range.start).filter(|it| it.kind() == "regex") {
+            self.follow_regex(regex, &mut usage);
         }
         drafts.add(Operand { text, range, trail: Vec::new() }, usage);
     }

@@ -13,6 +13,8 @@ const SMALLEST_BLOCK: usize = 40;
 #[derive(Default)]
 pub struct Outline {
     pub regexes: Vec<SourceRange>,
+    /// Where those start that may be a division after all.
+    pub guesses: Vec<usize>,
     pub comments: Vec<SourceRange>,
     /// Comments, and the text of literals and JSX.
     pub prose: Vec<SourceRange>,
@@ -69,6 +71,7 @@ struct Scanner<'a> {
     last: Last,
     line_is_new: bool,
     after_semicolon: bool,
+    stray_brace: bool,
     /// The nesting at which a return type may have begun.
     return_type: Option<usize>,
     open: Vec<Open>,
@@ -84,6 +87,7 @@ pub fn scan(source: &str, jsx: bool) -> Option<Outline> {
         last: Last::Operator,
         line_is_new: true,
         after_semicolon: false,
+        stray_brace: false,
         return_type: None,
         open: Vec::new(),
         block: None,
@@ -99,7 +103,15 @@ pub fn scan(source: &str, jsx: bool) -> Option<Outline> {
             _ => scanner.token()?,
         }
     }
-    scanner.open.is_empty().then_some(scanner.outline)
+    if scanner.open.iter().any(|it| matches!(it, Open::Tag | Open::Element | Open::Substitution)) {
+        return None;
+    }
+    // The literals and comments are still right, but where the blocks end is anybody's guess.
+    if scanner.stray_brace || !scanner.open.is_empty() {
+        scanner.outline.blocks.clear();
+        scanner.outline.cuts.clear();
+    }
+    Some(scanner.outline)
 }
 
 impl Scanner<'_> {
@@ -248,6 +260,7 @@ impl Scanner<'_> {
         }
         end += 1 + self.bytes[end + 1..].iter().take_while(|it| it.is_ascii_alphabetic()).count();
         self.outline.regexes.push(self.at..end);
+        self.outline.guesses.extend((self.last == Last::Unclear).then_some(self.at));
         self.prose_until(end);
         self.last = Last::Operand;
         Some(())
@@ -349,14 +362,14 @@ impl Scanner<'_> {
     }
 
     fn close(&mut self, closer: u8) -> Option<()> {
-        match self.open.last() {
-            _ if closer == b'}' => self.drop_unclosed()?,
-            // Half typed: it closes nothing.
-            None | Some(Open::Brace) => {
-                self.advance(1, Last::Operand);
-                return Some(());
-            }
-            _ => {}
+        if closer == b'}' {
+            self.drop_unclosed()?;
+        }
+        // Half typed: it closes nothing.
+        if self.open.last().is_none_or(|&open| open == Open::Brace && closer != b'}') {
+            self.stray_brace |= closer == b'}';
+            self.advance(1, Last::Unclear);
+            return Some(());
         }
         let last = match (self.open.pop()?, closer) {
             (Open::Parenthesis { control: true }, b')') => Last::Lead,

@@ -215,6 +215,8 @@ fn broken_code_still_gives_patterns() {
             "use(/a/, [1, (2;\nconst r = /b/; r.test(s));\nRegExp('c')",
             "a search? ;; b search! ;; c search?",
         ),
+        ("x = {{{{\n/a/.test(s)", "a search!"),
+        ("}\nuse(/a/)", "a search?"),
         ("const = = 1;\n/a/.test(s);", "a search!"),
         ("x = 'half\nuse(/a/);", "a search?"),
     ];
