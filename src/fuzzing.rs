@@ -88,6 +88,9 @@ mod tests {
     fn what_fuzzing_has_found_stays_mended() {
         // A lone surrogate, which `sre` has no escape for.
         patterns(b"\x7F\xF1");
+        // A character name that starts with a hyphen.
+        patterns(b"\x03\\N{-CE}");
+        literals(b"\x02\\N{-CE}");
     }
 
     #[test]

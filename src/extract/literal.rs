@@ -3,7 +3,7 @@
 use super::SourceRange;
 use super::folded::{Glyph, Origin};
 use super::quoting::{Form, Quoting};
-use crate::syntax::{Char, MAX_CHAR};
+use crate::syntax::{Char, MAX_CHAR, named_char};
 
 /// What a backslash and the text after it stand for.
 enum Escape {
@@ -80,7 +80,7 @@ fn python(after: &str, bytes: bool) -> Escape {
         'U' if !bytes => hexadecimal(after, 8),
         'N' if !bytes => {
             let name = in_braces(after)?;
-            Some(Escape::Char(unicode_names2::character(name)?.into(), name.len() + 3))
+            Some(Escape::Char(named_char(name)?, name.len() + 3))
         }
         _ => None,
     });

@@ -20,6 +20,7 @@ mod unicode;
 pub use assertion::{Assertion, Neighbours};
 pub use case::CaseFolding;
 pub use charset::{CharSet, MAX_CHAR};
+pub use parse::named_char;
 pub use pattern::{Dialect, Mode, Pattern};
 pub use rust::CrateRegex;
 pub use spell::Speller;

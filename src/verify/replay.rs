@@ -37,6 +37,7 @@ pub fn replay(
 ) -> Result<Curve, Trouble> {
     let exponential = slowdown.severity == Severity::Exponential;
     let mut points: Vec<Point> = Vec::new();
+    let steep = exponential || slowdown.degree > Some(3);
     let mut gave_up = false;
     let mut pumps = if exponential { 1 } else { 4 };
     while pumps <= MAX_ATTACK_LENGTH && slowdown.attack.length(pumps) <= MAX_ATTACK_LENGTH {
@@ -55,7 +56,7 @@ pub fn replay(
         if seconds.is_none_or(|seconds| seconds >= SLOW_SECONDS) {
             break;
         }
-        let steep = exponential || slowdown.degree > Some(3);
+
         pumps += if steep {
             pumps.div_ceil(5)
         } else if seconds < Some(0.001) {
@@ -64,7 +65,7 @@ pub fn replay(
             pumps / 2
         };
     }
-    let exponent = exponent(&points, limit).filter(|_| !gave_up);
+    let exponent = exponent(&points, if steep { 2 } else { 4 }, limit).filter(|_| !gave_up);
     let slow = points.last().is_some_and(|last| last.seconds.is_none_or(|s| s >= SLOW_SECONDS));
     let enough = if exponential { EXPLOSIVE } else { SUPER_LINEAR };
     // With nothing to compare with, the very first size was already slow.
@@ -72,10 +73,10 @@ pub fn replay(
     Ok(Curve { points, exponent, confirmed })
 }
 
-/// From the last point and the latest one of at most half its size.
-fn exponent(points: &[Point], limit: f64) -> Option<f64> {
+/// From the last point and the latest one of at least `factor` times fewer pumps.
+fn exponent(points: &[Point], factor: usize, limit: f64) -> Option<f64> {
     let last = points.last()?;
-    let earlier = points.iter().rfind(|point| point.pumps * 2 <= last.pumps)?;
+    let earlier = points.iter().rfind(|point| point.pumps * factor <= last.pumps)?;
     let ratio = last.seconds.unwrap_or(limit).max(1e-7) / earlier.seconds?.max(1e-7);
     Some((ratio.ln() / (last.pumps as f64 / earlier.pumps as f64).ln() * 10.0).round() / 10.0)
 }

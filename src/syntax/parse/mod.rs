@@ -19,9 +19,8 @@ mod unicode_sets;
 use bindings::Bindings;
 pub(super) use cursor::{Cursor, Result};
 use grammar::Grammar;
-pub(super) use python::{
-    NumericEscape, control_escape, named_char, numeric_escape, python_integer,
-};
+pub use python::named_char;
+pub(super) use python::{NumericEscape, control_escape, numeric_escape, python_integer};
 
 use super::limits::Budget;
 use super::meaning::Flags;

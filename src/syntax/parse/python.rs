@@ -33,7 +33,8 @@ pub fn python_integer(text: &str) -> Option<usize> {
 
 /// The character of `\N{name}`.
 pub fn named_char(name: &str) -> Option<Char> {
-    let c = unicode_names2::character(name).filter(|_| name.is_ascii())?;
+    // The crate's arithmetic overflows on a leading hyphen.
+    let c = (!name.starts_with('-')).then(|| unicode_names2::character(name))??;
     // The crate ignores spaces, hyphens and underscores; Python ignores only case.
     let letters = |name: &str| name.replace([' ', '-', '_'], "").to_ascii_uppercase();
     let official = unicode_names2::name(c).map(|name| name.to_string()).unwrap_or_default();

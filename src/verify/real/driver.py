@@ -65,9 +65,10 @@ def answer(request: dict[str, Any]) -> object:
     if request["op"] == "time":
         runs = (decode(units, flags) * count for units, count in request["runs"])
         text = decode([], flags).join(runs)
-        before = time.process_time()
+        # With an alarm set, Linux counts the time of the whole process only in ticks.
+        before = time.thread_time()
         find(compiled, mode, text)
-        return {"seconds": time.process_time() - before}
+        return {"seconds": time.thread_time() - before}
     return "ready"
 
 
