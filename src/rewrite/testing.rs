@@ -76,3 +76,9 @@ pub fn first_difference<'a>(pair: [&Regex; 2], mode: Mode, texts: &'a [Text]) ->
     let results = |program, text: &Text| backtrack::find(program, text, mode, u64::MAX).unwrap();
     texts.iter().find(|text| results(&old, text) != results(&new, text))
 }
+
+/// Whether brute force can afford `regex`: nested empty loops explode even on short texts.
+pub fn is_affordable(regex: &Regex, mode: Mode, texts: &[Text]) -> bool {
+    let program = Program::compile(regex).unwrap();
+    texts.iter().all(|text| backtrack::find(&program, text, mode, 20_000).is_ok())
+}

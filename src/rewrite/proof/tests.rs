@@ -2,7 +2,7 @@ use fastrand::Rng;
 
 use super::Verdict;
 use crate::rewrite::testing::{
-    MODES, first_difference, mutate, parsed, random_tokens, rounds, short_texts,
+    MODES, first_difference, is_affordable, mutate, parsed, random_tokens, rounds, short_texts,
 };
 use crate::syntax::Dialect::{self, Js, Python};
 use crate::syntax::{Kind, Mode, Regex};
@@ -110,7 +110,8 @@ fn agrees_with_brute_force_on_random_pairs() {
         let (Some(old), Some(new)) = (parsed(&before, dialect), parsed(&after, dialect)) else {
             continue;
         };
-        if before == after || old.groups.len() != new.groups.len() {
+        let is_comparable = before != after && old.groups.len() == new.groups.len();
+        if !is_comparable || ![&old, &new].iter().all(|it| is_affordable(it, mode, &texts)) {
             continue;
         }
         let case = format!("{before:?} {after:?} {dialect:?} {mode:?}");
