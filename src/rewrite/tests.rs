@@ -125,11 +125,15 @@ fn comments_and_layout_stay() {
 fn huge_patterns_get_no_safe_fix() {
     let bindings = "(a)".repeat(3000) + &(1..=3000).map(|n| format!("\\{n}")).collect::<String>();
     let nested = "(?:".repeat(200) + "a*" + &")*".repeat(200);
-    for rest in [bindings, nested, "(?:){4000000000}".to_owned(), r"\w+,".repeat(2000)] {
-        let analysis = Analysis::new(Pattern::new(format!(" +$|{rest};").as_str(), Js, ""));
-        let fix = repair(&analysis, &used_in(Search), Targets::default());
-        assert!(fix.is_none_or(|fix| !fix.safe));
-    }
+    let check = || {
+        for rest in [bindings, nested, "(?:){4000000000}".to_owned(), r"\w+,".repeat(2000)] {
+            let analysis = Analysis::new(Pattern::new(format!(" +$|{rest};").as_str(), Js, ""));
+            let fix = repair(&analysis, &used_in(Search), Targets::default());
+            assert!(fix.is_none_or(|fix| !fix.safe));
+        }
+    };
+    // An unoptimised parser needs more stack than a test thread has.
+    std::thread::Builder::new().stack_size(8 << 20).spawn(check).unwrap().join().unwrap();
 }
 
 #[test]
