@@ -26,6 +26,7 @@ pub enum Limit {
     Followed,
     Nesting,
     Parsing,
+    Syntax,
 }
 
 impl fmt::Display for Limit {
@@ -42,6 +43,9 @@ impl fmt::Display for Limit {
                 write!(f, "the file's patterns have over {MAX_FOLLOWED} values and uses")
             }
             Limit::Nesting => write!(f, "brackets nest over {MAX_NESTING} deep"),
+            Limit::Syntax => {
+                f.write_str("a syntax error here may hide some of the patterns after it")
+            }
             Limit::Parsing => {
                 f.write_str("the code is too long, too deeply nested or too broken to parse")
             }

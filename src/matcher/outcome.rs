@@ -18,6 +18,14 @@ pub enum Query {
 }
 
 impl Query {
+    pub const ALL: [Query; 5] = [
+        Query::Mode(Mode::Search),
+        Query::Mode(Mode::Match),
+        Query::Mode(Mode::Fullmatch),
+        Query::Mode(Mode::All),
+        Query::Every,
+    ];
+
     pub(super) fn is_anchored(self) -> bool {
         matches!(self, Query::Mode(mode) if mode.is_anchored())
     }

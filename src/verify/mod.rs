@@ -28,14 +28,6 @@ const MAX_STEPS_AN_INPUT: u64 = 1_000_000;
 /// There are quadratically many substrings to list, so longer inputs skip the `every` mode.
 const MAX_LENGTH_FOR_EVERY: usize = 40;
 
-const QUERIES: [Query; 5] = [
-    Query::Mode(Mode::Search),
-    Query::Mode(Mode::Match),
-    Query::Mode(Mode::Fullmatch),
-    Query::Mode(Mode::All),
-    Query::Every,
-];
-
 pub struct Verifier {
     pub engines: RealEngines,
     pub seed: u64,
@@ -95,7 +87,7 @@ impl Verifier {
         if texts.is_empty() {
             verdict.gap = Some("every input takes too long".to_owned());
         }
-        for query in QUERIES {
+        for query in Query::ALL {
             if query == Query::Every {
                 texts.retain(|text| text.len() <= MAX_LENGTH_FOR_EVERY);
             }

@@ -13,6 +13,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::draft::{Drafts, Operand, Usage};
+use super::limits::Limit;
 use super::parser::{Grammar, Parses};
 use super::program::{Caches, Program};
 use super::reaching::Writes;
@@ -91,6 +92,10 @@ pub fn read(
         file.configured(function, &mut drafts);
     }
     drafts.skip(tree.skipped());
+    // With no outline to contain it, an error can swallow any amount of the code after it.
+    if outline.is_none() {
+        drafts.skip(all("ERROR").into_iter().take(1).map(|range| (range, Limit::Syntax)));
+    }
     (!file.blocks.misread.get()).then(|| match outline {
         Some(outline) => drafts.finish(&outline.comments),
         None => drafts.finish(&all("comment")),

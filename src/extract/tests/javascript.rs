@@ -222,3 +222,11 @@ fn broken_code_still_gives_patterns() {
     ];
     check(Language::JavaScript, &[], "", &cases);
 }
+
+#[test]
+fn an_error_that_may_swallow_patterns_is_reported() {
+    let skipped = |source| super::extract(source, Language::JavaScript, &[]).skipped;
+    let unclosed = skipped("use(`half);\nuse(/a/, `b`);\nuse(/c/);");
+    assert!(unclosed.len() == 1 && unclosed[0].1.contains("syntax error"), "{unclosed:?}");
+    assert_eq!(skipped("use(`whole`);\nuse(/a/, `b`);"), []);
+}

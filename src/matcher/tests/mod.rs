@@ -8,14 +8,6 @@ use super::{Engine, Error, Matcher, Outcome, Query, Runner};
 use crate::automaton::Prune;
 use crate::syntax::{Char, Dialect, Mode, Regex};
 
-const QUERIES: [Query; 5] = [
-    Query::Mode(Mode::Search),
-    Query::Mode(Mode::Match),
-    Query::Mode(Mode::Fullmatch),
-    Query::Mode(Mode::All),
-    Query::Every,
-];
-
 #[track_caller]
 fn run(regex: &Regex, engine: Engine, query: Query, text: &[Char]) -> Outcome {
     Runner::new(regex, engine, query).unwrap().run(text).unwrap()

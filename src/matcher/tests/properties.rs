@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::generate::{ASSERTING, ATOMIC, Grammar, LOOKING, PLAIN, parse, pick, rounds, text};
-use super::{QUERIES, brute_force, run};
+use super::{brute_force, run};
 use crate::automaton::Prune;
 use crate::matcher::{Engine, Found, Query, Request, Runner};
 use crate::syntax::{Dialect, Mode, Regex, Span, Text};
@@ -36,10 +36,10 @@ fn expected(regex: &Regex, text: &Text, query: Query) -> Vec<Found> {
 /// Compares as much as each engine reports. False unless the first engine applies.
 fn agree(engines: &[Engine], pattern: &str, dialect: Dialect, texts: &[Text]) -> bool {
     let Some(regex) = parse(pattern, dialect) else { return false };
-    if Runner::new(&regex, engines[0], QUERIES[0]).is_err() {
+    if Runner::new(&regex, engines[0], Query::ALL[0]).is_err() {
         return false;
     }
-    for query in QUERIES {
+    for query in Query::ALL {
         let runners = engines.iter().filter_map(|&engine| Runner::new(&regex, engine, query).ok());
         let runners: Vec<_> = runners.collect();
         for text in texts.iter().filter(|_| !runners.is_empty()) {
@@ -88,7 +88,7 @@ fn rust_captures_are_the_backtrackers() {
     let tried = rounds(400, |rng| {
         let (pattern, text) = (grammar.pattern(rng, 5), text(rng, 7));
         let Some(regex) = parse(&pattern, Dialect::Rust) else { return false };
-        for query in QUERIES.into_iter().filter(|&query| query != Query::Every) {
+        for query in Query::ALL.into_iter().filter(|&query| query != Query::Every) {
             let expected = run(&regex, Engine::Backtrack, query, &text);
             for engine in [Engine::Nfa, Engine::Synchronized] {
                 assert_eq!(run(&regex, engine, query, &text), expected, "{pattern} on {text:?}");
@@ -159,7 +159,7 @@ fn nogami_terauchi_decides_rightly() {
         let (pattern, dialect) = (around_a_reference(rng, &[r"\1"]), js_or_python(rng));
         let Some(regex) = parse(&pattern, dialect) else { return false };
         // Long periodic texts are beyond brute force; the other properties vouch for this engine.
-        for (text, query) in texts(rng, 6, 30).iter().zip(QUERIES[..3].iter().cycle()) {
+        for (text, query) in texts(rng, 6, 30).iter().zip(Query::ALL[..3].iter().cycle()) {
             let [found, expected] = [Engine::NogamiTerauchi, Engine::Synchronized]
                 .map(|engine| run(&regex, engine, *query, text).matched);
             assert_eq!(found, expected, "{dialect:?} {query:?} {pattern} on {text:?}");
