@@ -1,6 +1,6 @@
 //! One small case or a few for each kind of pattern that the analysis has to get right.
 
-use crate::growth::budget::Budget;
+use crate::automaton::Budget;
 use crate::growth::model::Style;
 use crate::growth::survey::Subject;
 use crate::growth::{self, Growth, Severity, Slowdown};
