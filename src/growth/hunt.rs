@@ -140,7 +140,9 @@ impl<'a> Hunt<'a> {
         }
         // Engines give up at once where too little text is left for the shortest match.
         let shortest = self.subject.root.min_length().saturating_sub(slowdown.attack.length(0));
-        if slowdown.pumps_for_a_second < 4 * shortest && PADDED_LENGTHS.contains(&shortest) {
+        if slowdown.attack.length(slowdown.pumps_for_a_second) < 4 * shortest
+            && PADDED_LENGTHS.contains(&shortest)
+        {
             let mut padded = slowdown.attack.clone();
             let filler = padded.suffix.last().copied().unwrap_or('!'.into());
             padded.suffix.0.resize(shortest.max(padded.suffix.len()), filler);

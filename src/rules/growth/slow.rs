@@ -99,6 +99,9 @@ fn labels(context: Context<'_>, mode: Mode, slowdown: &Slowdown) -> Vec<(Span, S
         };
         labels.push((first, format!("this scans a run of {} again {restart}", pump(0))));
     } else {
+        // Any parts that are left over come first, and make the search restart.
+        let skipped = if cause.restarts { parts.len().saturating_sub(others.len()) } else { 0 };
+        let pump = |index| pump(skipped + index);
         labels.push((first, format!("this repeat can stop anywhere in a run of {}…", pump(0))));
         for (index, &later) in others.iter().enumerate() {
             let verb = if is_reference(later) { "reference compares" } else { "one scans" };
