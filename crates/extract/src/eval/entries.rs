@@ -100,7 +100,10 @@ impl<'m> Machine<'m> {
                     }
                 }
                 Task::Class(class) => self.explore_class(class),
-                Task::Instance(instance) => self.explore(instance, &[], |_| true),
+                Task::Instance(instance) => {
+                    self.explore(instance, &[], |_| true);
+                    self.explore_cached(instance);
+                }
             }
         }
     }
@@ -179,6 +182,26 @@ impl<'m> Machine<'m> {
         // A method that gives the instance a pattern may stand after one that runs it.
         let is_changed = self.pattern_fields(instance) != before;
         self.explore(instance, &names, |method| is_changed || method.home.get() != Some(class));
+        self.explore_cached(instance);
+    }
+
+    /// Runs the other methods that read a pattern which one of them has cached in the class.
+    fn explore_cached(&mut self, instance: ObjectId) {
+        let cached = std::mem::take(&mut self.work.cached);
+        if cached.is_empty() {
+            return;
+        }
+        let mut names: Vec<Name> = cached.iter().map(|it| it.0.clone()).collect();
+        names.sort_unstable();
+        let modules: Vec<_> = self.heap.modules.iter().map(|it| it.module.id).collect();
+        self.explore(instance, &names, |method| {
+            let reads = |name| method.function.summary.receiver_reads.contains(name);
+            cached.iter().any(|(name, by)| reads(name) && *by != (modules[method.module], method.id))
+        });
+        for (name, _) in std::mem::take(&mut self.work.cached) {
+            let unread = self.field(instance, &name).filter(|_| !names.contains(&name));
+            unread.iter().for_each(|it| self.escape_keeping_shape(it));
+        }
     }
 
     /// Runs the `wanted` methods that read one of `names`, or a field of the instance with a pattern in it.

@@ -193,11 +193,18 @@ impl<'m> Machine<'m> {
         if let Some((since, instance)) = self.path.entered
             && born < since
             && !self.path.is_loading
-            && (holder.is_none() || holder != instance)
+            && holder.is_none_or(|it| Some(it) != instance && !self.is_entered_class(it))
             && self.holds_regex(value)
         {
             self.escape_keeping_shape(value);
         }
+    }
+
+    /// Whether it is the class of the instance whose method is the entry.
+    pub(super) fn is_entered_class(&self, object: ObjectId) -> bool {
+        let instance = self.path.entered.and_then(|it| it.1).map(|it| &self.heap.objects[it]);
+        instance.is_some_and(|it| it.ancestors.first() == Some(&object))
+            && self.heap.objects[object].shape == Shape::Class
     }
 
     /// Makes unknown whatever a call of the function, or of those that it calls, may change.

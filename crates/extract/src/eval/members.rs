@@ -36,7 +36,15 @@ impl<'m> Machine<'m> {
                 });
             }
             Value::Object(id) if self.heap.objects[*id].shape != Shape::Map => {
-                if let Some(found) = self.field(*id, name) {
+                let found = self.field(*id, name);
+                // A method may yet cache a pattern there.
+                if self.heap.objects[*id].shape == Shape::Class
+                    && found.as_ref().is_none_or(|it| it.may_be(&Value::is_nothing))
+                    && !self.is_entered_class(*id)
+                {
+                    self.work.asked_of_unknowns.insert(name.into());
+                }
+                if let Some(found) = found {
                     return self.each(found, &mut |this, found| match found {
                         Value::Unset => this.missing(*id, name, at),
                         found => this.bound_to(found, &object, at),
@@ -179,6 +187,9 @@ impl<'m> Machine<'m> {
             Shape::Class | Shape::Instance => self.holds_regex(value),
             _ => is_struct && self.holds_regex(value),
         };
+        if is_held && self.is_entered_class(object) && self.holds_regex(value) {
+            self.work.cached.push((name.into(), (self.module().id, self.frame().function)));
+        }
         if is_held {
             self.work.held.push((object, name.into()));
             self.hold_as(name, value);

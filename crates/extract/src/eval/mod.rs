@@ -202,6 +202,9 @@ struct Work<'m> {
     asked_of_unknowns: FxHashSet<Name>,
     /// Each instance, with a name under which it holds a pattern.
     held: Vec<(ObjectId, Name)>,
+    /// The names under which the methods just run have cached a pattern in their class, each with
+    /// the function that did.
+    cached: Vec<(Name, FunctionKey)>,
     /// The root's expressions that make or run a pattern, or call something that does.
     pattern_sites: Vec<(Span, PatternId)>,
     finds: following::Finds,
