@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-/// Columns are counted on from the nearest multiple of this, so a very long line costs no more.
+/// Lines and columns are counted on from the nearest multiple of this.
 const STRIDE: usize = 1024;
 
 /// Both from 1; the column in code points.
@@ -41,35 +41,63 @@ impl Unit {
 /// Does no work until it is asked something.
 pub struct Lines<'a> {
     pub text: &'a str,
-    starts: OnceCell<Vec<usize>>,
+    /// How many lines end before each multiple of [`STRIDE`].
+    ends: OnceCell<Vec<usize>>,
     /// For each unit, how many come before each multiple of [`STRIDE`].
     totals: [OnceCell<Vec<usize>>; 2],
 }
 
 impl<'a> Lines<'a> {
     pub fn new(text: &'a str) -> Self {
-        Lines { text, starts: OnceCell::new(), totals: Default::default() }
+        Lines { text, ends: OnceCell::new(), totals: Default::default() }
     }
 
-    fn starts(&self) -> &[usize] {
-        self.starts.get_or_init(|| {
-            let bytes = self.text.as_bytes();
-            let breaks = memchr::memchr2_iter(b'\n', b'\r', bytes);
-            let ends = breaks.filter(|&at| !bytes[at..].starts_with(b"\r\n"));
-            [0].into_iter().chain(ends.map(|at| at + 1)).collect()
-        })
+    /// The last bytes of the line ends in `range`.
+    fn ends_in(&self, range: Range<usize>) -> impl Iterator<Item = usize> {
+        let bytes = self.text.as_bytes();
+        let breaks = memchr::memchr2_iter(b'\n', b'\r', &bytes[range.clone()]);
+        breaks.map(move |at| range.start + at).filter(|&at| !bytes[at..].starts_with(b"\r\n"))
+    }
+
+    fn count_ends(&self, range: Range<usize>) -> usize {
+        let bytes = &self.text.as_bytes()[range.clone()];
+        match memchr::memchr(b'\r', bytes) {
+            None => memchr::memchr_iter(b'\n', bytes).count(),
+            Some(_) => self.ends_in(range).count(),
+        }
+    }
+
+    fn ends(&self) -> &[usize] {
+        self.ends.get_or_init(|| self.running_totals(|range| self.count_ends(range)))
+    }
+
+    fn running_totals(&self, count: impl Fn(Range<usize>) -> usize) -> Vec<usize> {
+        let running = (0..self.text.len()).step_by(STRIDE).scan(0, |total, start| {
+            *total += count(start..self.text.len().min(start + STRIDE));
+            Some(*total)
+        });
+        [0].into_iter().chain(running).collect()
     }
 
     /// The line that holds `offset`, from 0.
     pub fn index(&self, offset: usize) -> usize {
-        self.starts().partition_point(|&start| start <= offset) - 1
+        let offset = offset.min(self.text.len());
+        self.ends()[offset / STRIDE] + self.count_ends(offset - offset % STRIDE..offset)
+    }
+
+    /// Past the last line, the end of the text.
+    fn start_of(&self, index: usize) -> usize {
+        let Some(stride) = self.ends().partition_point(|&it| it < index).checked_sub(1) else {
+            return 0;
+        };
+        let mut ends = self.ends_in(self.text.len().min(stride * STRIDE)..self.text.len());
+        ends.nth(index - self.ends()[stride] - 1).map_or(self.text.len(), |end| end + 1)
     }
 
     /// A line without its end. Past the last line, the end of the text.
     pub fn range(&self, index: usize) -> Range<usize> {
-        let start_of = |index| self.starts().get(index).copied().unwrap_or(self.text.len());
-        let start = start_of(index);
-        let line = &self.text[start..start_of(index.saturating_add(1))];
+        let start = self.start_of(index);
+        let line = &self.text[start..self.start_of(index.saturating_add(1))];
         start..start + line.trim_end_matches(['\r', '\n']).len()
     }
 
@@ -77,7 +105,7 @@ impl<'a> Lines<'a> {
     pub fn locate(&self, offset: usize, unit: Unit) -> (usize, usize) {
         let offset = offset.min(self.text.len());
         let index = self.index(offset);
-        let start = self.starts()[index];
+        let start = self.start_of(index);
         if offset - start <= STRIDE {
             return (index, unit.count(&self.text.as_bytes()[start..offset]));
         }
@@ -103,13 +131,8 @@ impl<'a> Lines<'a> {
 
     fn units_before(&self, offset: usize, unit: Unit) -> usize {
         let bytes = self.text.as_bytes();
-        let totals = self.totals[unit as usize].get_or_init(|| {
-            let running = bytes.chunks(STRIDE).scan(0, |total, chunk| {
-                *total += unit.count(chunk);
-                Some(*total)
-            });
-            [0].into_iter().chain(running).collect()
-        });
+        let totals = self.totals[unit as usize]
+            .get_or_init(|| self.running_totals(|range| unit.count(&bytes[range])));
         totals[offset / STRIDE] + unit.count(&bytes[offset - offset % STRIDE..offset])
     }
 }
@@ -127,6 +150,17 @@ mod tests {
         assert_eq!(&text[lines.range(0)], "a");
         assert_eq!(lines.offset(0, 99), 1);
         assert_eq!(lines.offset(99, 0), text.len());
+    }
+
+    #[test]
+    fn a_line_end_may_straddle_a_stride() {
+        for end in ["\n", "\r", "\r\n"] {
+            let text = format!("abc{end}").repeat(STRIDE);
+            let lines = Lines::new(&text);
+            for (index, (at, _)) in text.match_indices('a').enumerate() {
+                assert_eq!((lines.index(at), lines.range(index)), (index, at..at + 3));
+            }
+        }
     }
 
     #[test]

@@ -196,7 +196,9 @@ impl<'m> Machine<'m> {
         let modules: Vec<_> = self.heap.modules.iter().map(|it| it.module.id).collect();
         self.explore(instance, &names, |method| {
             let reads = |name| method.function.summary.receiver_reads.contains(name);
-            cached.iter().any(|(name, by)| reads(name) && *by != (modules[method.module], method.id))
+            cached
+                .iter()
+                .any(|(name, by)| reads(name) && *by != (modules[method.module], method.id))
         });
         for (name, _) in std::mem::take(&mut self.work.cached) {
             let unread = self.field(instance, &name).filter(|_| !names.contains(&name));

@@ -164,7 +164,8 @@ fn uses_give_modes() {
 
 #[test]
 fn a_pattern_cached_in_its_class_has_the_uses_that_are_seen() {
-    let base = "class A:\n  def f(cls):\n    cls._RE = re.compile(cls._URL)\n    cls._RE.match(s)\n";
+    let base =
+        "class A:\n  def f(cls):\n    cls._RE = re.compile(cls._URL)\n    cls._RE.match(s)\n";
     let derived = "class B(A):\n  _URL = 'a+'\n";
     check_with_re(&[
         (&format!("{base}{derived}"), "a+ match"),

@@ -3,8 +3,11 @@
 //! `[a-z]+x` has three: `x`, the other lower-case letters, and everything else. An automaton then has
 //! a transition for each class, not for each character.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
+use super::wide_parts::WideParts;
 use crate::syntax::{Char, CharSet, Kind, Node, Units};
 
 pub type Class = u8;
@@ -19,9 +22,15 @@ const PREFERRED: &[u8] = b"abcdefghijklmnopqrstuvwxyz0123456789ABCDEFGHIJKLMNOPQ
 /// first yields printable words.
 #[derive(Clone, Debug)]
 pub struct Alphabet {
-    /// Where each run of one class starts.
-    runs: Vec<(Char, Class)>,
+    ascii: [Class; 128],
+    /// A bit for each example that is ASCII.
+    ascii_examples: u128,
+    wide: Arc<WideParts>,
+    /// The class of each of those parts.
+    wide_classes: Vec<Class>,
     examples: Vec<Char>,
+    /// The classes whose example is not ASCII.
+    wide_examples: ClassSet,
     max: Char,
 }
 
@@ -41,61 +50,64 @@ impl Alphabet {
 
     /// `None` past 256 classes.
     pub fn new<'a>(sets: impl IntoIterator<Item = &'a CharSet>, units: Units) -> Option<Self> {
-        let max = units.max();
-        let mut sets: Vec<&CharSet> = sets.into_iter().collect();
-        sets.sort_unstable_by(|a, b| a.ranges().cmp(b.ranges()));
-        sets.dedup();
-
-        // A run's signature is the XOR of a random 128-bit key for each set that holds it.
-        let mut keys = fastrand::Rng::with_seed(1);
-        let mut toggles: Vec<(Char, u128)> = vec![(0, 0)];
+        let (max, mut letters, mut larger) = (units.max(), 0, Vec::new());
         for set in sets {
-            let key = keys.u128(..);
-            toggles.extend(set.ranges().iter().flat_map(|&(a, b)| [(a, key), (b + 1, key)]));
-        }
-        toggles.retain(|toggle| toggle.0 <= max);
-        toggles.sort_by_key(|toggle| toggle.0);
-
-        let mut numbers = FxHashMap::<u128, usize>::default();
-        let mut runs: Vec<(Char, Class)> = Vec::new();
-        let mut signature = 0;
-        for together in toggles.chunk_by(|a, b| a.0 == b.0) {
-            signature = together.iter().fold(signature, |bits, toggle| bits ^ toggle.1);
-            let next = numbers.len();
-            let class = *numbers.entry(signature).or_insert(next);
-            runs.push((together[0].0, Class::try_from(class).ok()?));
-        }
-        let mut alphabet = Alphabet { runs, examples: Vec::new(), max };
-        alphabet.number_by_example(numbers.len());
-        Some(alphabet)
-    }
-
-    fn number_by_example(&mut self, count: usize) {
-        let mut renumbered: [Option<Class>; MAX_CLASSES] = [None; MAX_CLASSES];
-        let mut examples = Vec::with_capacity(count);
-        let visible = |c: &Char| char::from_u32(*c).is_some_and(char::is_alphanumeric);
-        let starts = || self.runs.iter().map(|run| run.0);
-        let candidates = (PREFERRED.iter().map(|&byte| Char::from(byte)))
-            .chain(['é', 'я', '中'].map(Char::from).into_iter().filter(|&c| c <= self.max))
-            .chain(starts().filter(visible))
-            .chain(
-                starts().chain([0xE000]).filter(|&c| c <= self.max && char::from_u32(c).is_some()),
-            )
-            .chain(starts());
-        for c in candidates {
-            let number = &mut renumbered[usize::from(self.class_of(c))];
-            if number.is_none() {
-                *number = Some(examples.len() as Class);
-                examples.push(c);
-                if examples.len() == count {
-                    break;
-                }
+            match set.ranges() {
+                &[(c @ ..128, last)] if c == last => letters |= 1_u128 << c,
+                _ => larger.push(set),
             }
         }
-        for run in &mut self.runs {
-            run.1 = renumbered[usize::from(run.1)].unwrap_or_default();
+        larger.sort_unstable_by(|a, b| {
+            (a.ascii(), a.ranges().len())
+                .cmp(&(b.ascii(), b.ranges().len()))
+                .then_with(|| a.ranges().cmp(b.ranges()))
+        });
+        larger.dedup();
+
+        // A character's signature is the XOR of a random key for each set that holds it.
+        let (wide, mut keys) = (WideParts::of(&larger, max), fastrand::Rng::with_seed(1));
+        let mut signatures = vec![0_u128; 128 + wide.members.len()];
+        let (of_ascii, of_parts) = signatures.split_at_mut(128);
+        bits(letters).for_each(|c| of_ascii[c] = keys.u128(..));
+        for set in larger {
+            let key = keys.u128(..);
+            bits(set.ascii()).for_each(|c| of_ascii[c] ^= key);
+            let parts = wide.members.iter().zip(&mut *of_parts);
+            parts.filter(|(c, _)| set.contains(**c)).for_each(|(_, signature)| *signature ^= key);
         }
-        self.examples = examples;
+
+        let mut alphabet = Alphabet {
+            ascii: [0; 128],
+            ascii_examples: 0,
+            wide_classes: vec![0; wide.members.len()],
+            wide: wide.clone(),
+            examples: Vec::with_capacity(32),
+            wide_examples: ClassSet::EMPTY,
+            max,
+        };
+        let mut numbers = FxHashMap::with_capacity_and_hasher(56, Default::default());
+        let mut number = |c: Char, index: usize| {
+            let next = alphabet.examples.len();
+            let class = Class::try_from(*numbers.entry(signatures[index]).or_insert(next)).ok()?;
+            match index.checked_sub(128) {
+                None => alphabet.ascii[index] = class,
+                Some(part) => alphabet.wide_classes[part] = class,
+            }
+            if usize::from(class) == next {
+                alphabet.examples.push(c);
+                match c {
+                    ..128 => alphabet.ascii_examples |= 1 << c,
+                    _ => alphabet.wide_examples.insert(class),
+                }
+            }
+            Some(())
+        };
+        let (readable, others) = wide.examples.split_at(wide.readable);
+        PREFERRED.iter().try_for_each(|&c| number(c.into(), c.into()))?;
+        readable.iter().try_for_each(|&(c, part)| number(c, 128 + part))?;
+        (0..32).chain([127]).try_for_each(|c| number(c, c as usize))?;
+        others.iter().try_for_each(|&(c, part)| number(c, 128 + part))?;
+        Some(alphabet)
     }
 
     #[expect(clippy::len_without_is_empty, reason = "there is always a class")]
@@ -104,7 +116,7 @@ impl Alphabet {
     }
 
     pub fn class_of(&self, c: Char) -> Class {
-        self.runs[self.runs.partition_point(|run| run.0 <= c) - 1].1
+        self.ascii.get(c as usize).map_or_else(|| self.wide_classes[self.wide.part_of(c)], |it| *it)
     }
 
     /// The member of a class that reads best.
@@ -113,20 +125,33 @@ impl Alphabet {
     }
 
     pub fn all(&self) -> ClassSet {
-        (0..self.len()).map(|class| class as Class).collect()
+        ClassSet(std::array::from_fn(|word| {
+            !u64::MAX.unbounded_shl(self.len().saturating_sub(64 * word) as u32)
+        }))
     }
 
     /// The classes that make up `set`, which must be one that the alphabet was built from.
     pub fn classes_in(&self, set: &CharSet) -> ClassSet {
-        let members = self.examples.iter().enumerate().filter(|(_, c)| set.contains(**c));
-        members.map(|(class, _)| class as Class).collect()
+        let wide = self.wide_examples.iter().filter(|&class| set.contains(self.example(class)));
+        bits(set.ascii() & self.ascii_examples).map(|c| self.ascii[c]).chain(wide).collect()
     }
 
     pub fn chars_in(&self, classes: ClassSet) -> CharSet {
-        let ends = self.runs.iter().skip(1).map(|run| run.0 - 1).chain([self.max]);
-        let runs = self.runs.iter().zip(ends).filter(|(run, _)| classes.contains(run.1));
-        CharSet::from_ranges(runs.map(|(run, end)| (run.0, end)))
+        let ascii = (0..128).filter(|&c| classes.contains(self.class_of(c))).map(|c| (c, c));
+        let ends = self.wide.runs.iter().skip(1).map(|run| run.0 - 1).chain([self.max]);
+        let runs = self.wide.runs.iter().zip(ends);
+        let runs = runs.filter(|(run, _)| classes.contains(self.wide_classes[run.1]));
+        CharSet::from_ranges(ascii.chain(runs.map(|(run, end)| (run.0, end))))
     }
+}
+
+/// The places of the ones in `word`.
+fn bits(mut word: u128) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (word != 0).then(|| word.trailing_zeros() as usize)?;
+        word &= word - 1;
+        Some(place)
+    })
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -15,6 +15,7 @@ mod partition;
 mod pruning;
 mod scan;
 mod shift_and;
+mod wide_parts;
 
 pub use alphabet::{Alphabet, Class, ClassSet};
 pub use bfs::{Bfs, Path};

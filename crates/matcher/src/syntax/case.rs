@@ -105,15 +105,14 @@ impl CaseFolding {
 
     /// What a class of these inclusive ranges matches when case is ignored.
     pub(super) fn fold(self, ranges: &[(Char, Char)]) -> CharSet {
-        let mut closed = Vec::with_capacity(ranges.len() * 2 + 2);
-        closed.extend_from_slice(ranges);
+        let mut closed = SmallVec::from_slice(ranges);
         for &(first, last) in ranges {
             self.add_partners(first, last, &mut closed);
         }
         CharSet::from_ranges(closed)
     }
 
-    fn add_partners(self, first: Char, last: Char, out: &mut Vec<(Char, Char)>) {
+    fn add_partners(self, first: Char, last: Char, out: &mut SmallVec<[(Char, Char); 8]>) {
         for (from, to) in [(b'A', b'Z'), (b'a', b'z')] {
             let (from, to) = (first.max(from.into()), last.min(to.into()));
             if from <= to {

@@ -2,16 +2,31 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::Char;
 
 pub const MAX_CHAR: Char = 0x10_FFFF;
 
 /// Sorted, disjoint, non-adjacent inclusive ranges. Cloning is cheap.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct CharSet {
     /// The members below 128 again, as bits, since most look-ups are for those.
     ascii: [u64; 2],
-    ranges: Arc<[(Char, Char)]>,
+    ranges: Ranges,
+}
+
+/// Most sets are one letter, which needs no allocation.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Ranges {
+    One([(Char, Char); 1]),
+    Others(Arc<[(Char, Char)]>),
+}
+
+impl Default for CharSet {
+    fn default() -> Self {
+        Self::from_canonical(&[])
+    }
 }
 
 impl CharSet {
@@ -20,12 +35,12 @@ impl CharSet {
     }
 
     pub fn range(first: Char, last: Char) -> Self {
-        Self::from_canonical(Arc::new([(first, last)]))
+        Self::from_canonical(&[(first, last)])
     }
 
     /// The union of inclusive ranges in any order.
     pub fn from_ranges(ranges: impl IntoIterator<Item = (Char, Char)>) -> Self {
-        let mut ranges: Vec<_> = ranges.into_iter().collect();
+        let mut ranges: SmallVec<[_; 8]> = ranges.into_iter().collect();
         ranges.sort();
         ranges.dedup_by(|next, kept| {
             let touches = next.0 <= kept.1.saturating_add(1);
@@ -34,30 +49,35 @@ impl CharSet {
             }
             touches
         });
-        Self::from_canonical(ranges.into())
+        Self::from_canonical(&ranges)
     }
 
-    fn from_canonical(ranges: Arc<[(Char, Char)]>) -> Self {
+    fn from_canonical(ranges: &[(Char, Char)]) -> Self {
         let ascii = ranges.iter().take_while(|range| range.0 < 128).fold(0, |bits, range| {
             bits | (u128::MAX << range.0) & (u128::MAX >> (127 - range.1.min(127)))
         });
+        let ranges = ranges.try_into().map_or_else(|_| Ranges::Others(ranges.into()), Ranges::One);
         CharSet { ascii: [ascii as u64, (ascii >> 64) as u64], ranges }
     }
 
+    #[inline]
     pub fn ranges(&self) -> &[(Char, Char)] {
-        &self.ranges
+        match &self.ranges {
+            Ranges::One(only) => only,
+            Ranges::Others(ranges) => ranges,
+        }
     }
 
     pub fn chars(&self) -> impl Iterator<Item = Char> + '_ {
-        self.ranges.iter().flat_map(|&(first, last)| first..=last)
+        self.ranges().iter().flat_map(|&(first, last)| first..=last)
     }
 
     pub fn len(&self) -> usize {
-        self.ranges.iter().map(|&(first, last)| (last - first) as usize + 1).sum()
+        self.ranges().iter().map(|&(first, last)| (last - first) as usize + 1).sum()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.ranges.is_empty()
+        self.ranges().is_empty()
     }
 
     #[inline]
@@ -65,12 +85,12 @@ impl CharSet {
         if c < 128 {
             return self.ascii[c as usize / 64] >> (c % 64) & 1 == 1;
         }
-        let after = self.ranges.partition_point(|range| range.0 <= c);
-        after > 0 && c <= self.ranges[after - 1].1
+        let after = self.ranges().partition_point(|range| range.0 <= c);
+        after > 0 && c <= self.ranges()[after - 1].1
     }
 
     pub fn union(&self, other: &CharSet) -> CharSet {
-        Self::from_ranges(self.ranges.iter().chain(other.ranges()).copied())
+        Self::from_ranges(self.ranges().iter().chain(other.ranges()).copied())
     }
 
     pub fn union_of<'a>(sets: impl IntoIterator<Item = &'a CharSet>) -> CharSet {
@@ -82,7 +102,7 @@ impl CharSet {
     }
 
     pub fn intersection(&self, other: &CharSet) -> CharSet {
-        Self::from_canonical(self.common_ranges(other).collect())
+        Self::from_canonical(&self.common_ranges(other).collect::<Vec<_>>())
     }
 
     pub fn intersects(&self, other: &CharSet) -> bool {
@@ -95,14 +115,14 @@ impl CharSet {
 
     pub fn is_subset(&self, other: &CharSet) -> bool {
         self.ascii() & !other.ascii() == 0
-            && self.common_ranges(other).eq(self.ranges.iter().copied())
+            && self.common_ranges(other).eq(self.ranges().iter().copied())
     }
 
     /// The characters up to `max` that are not in the set.
     pub fn complement(&self, max: Char) -> CharSet {
-        let mut gaps = Vec::with_capacity(self.ranges.len() + 1);
+        let mut gaps = Vec::with_capacity(self.ranges().len() + 1);
         let mut next = 0;
-        for &(first, last) in self.ranges.iter().take_while(|range| range.0 <= max) {
+        for &(first, last) in self.ranges().iter().take_while(|range| range.0 <= max) {
             if first > next {
                 gaps.push((next, first - 1));
             }
@@ -111,10 +131,12 @@ impl CharSet {
         if next <= max {
             gaps.push((next, max));
         }
-        Self::from_canonical(gaps.into())
+        Self::from_canonical(&gaps)
     }
 
-    fn ascii(&self) -> u128 {
+    /// A bit for each member below 128.
+    #[inline]
+    pub fn ascii(&self) -> u128 {
         u128::from(self.ascii[1]) << 64 | u128::from(self.ascii[0])
     }
 

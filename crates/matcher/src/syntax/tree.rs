@@ -3,6 +3,10 @@
 //! It keeps the order and nesting that the author wrote, since cost depends on both. Flags are
 //! already applied: sets are case-folded, and `.`, `^` and `$` have their meaning.
 
+use std::slice;
+
+use smallvec::SmallVec;
+
 use super::{Assertion, CaseFolding, Char, CharSet, Dialect, MAX_CHAR, Span, Text};
 
 #[derive(Clone, Debug)]
@@ -193,29 +197,40 @@ impl Node {
     }
 
     /// The direct children, in the order they are written.
+    #[inline]
     pub fn children(&self) -> impl DoubleEndedIterator<Item = &Node> {
-        let (many, last): (&[Node], Option<&Node>) = match &self.kind {
+        let [first, second] = self.child_runs();
+        first.iter().chain(second)
+    }
+
+    /// Only a conditional has a second run.
+    #[inline]
+    fn child_runs(&self) -> [&[Node]; 2] {
+        match &self.kind {
             Kind::Concat(items) | Kind::Alternation(items) | Kind::Unmodelled(_, items) => {
-                (items, None)
+                [items, &[]]
             }
-            Kind::Repeat(repeat) => (&[], Some(&repeat.body)),
+            Kind::Repeat(repeat) => [slice::from_ref(&repeat.body), &[]],
             Kind::Group(_, body) | Kind::Look(_, body) | Kind::Exponent(_, body) => {
-                (&[], Some(body))
+                [slice::from_ref(body), &[]]
             }
-            Kind::Conditional(branches) => {
-                (std::slice::from_ref(&branches.yes), Some(&branches.no))
-            }
-            Kind::Empty | Kind::Set(_) | Kind::Assertion(_) | Kind::Reference(_) => (&[], None),
-        };
-        many.iter().chain(last)
+            Kind::Conditional(branches) => [&branches.yes, &branches.no].map(slice::from_ref),
+            Kind::Empty | Kind::Set(_) | Kind::Assertion(_) | Kind::Reference(_) => [&[], &[]],
+        }
     }
 
     /// This node and all below it, parents first, in the order they are written.
+    #[inline]
     pub fn descendants(&self) -> impl Iterator<Item = &Node> {
-        let mut pending = vec![self];
+        let (mut run, mut later) = (slice::from_ref(self), SmallVec::<[&[Node]; 8]>::new());
         std::iter::from_fn(move || {
-            let node = pending.pop()?;
-            pending.extend(node.children().rev());
+            let (node, rest) = run.split_first().or_else(|| later.pop()?.split_first())?;
+            run = rest;
+            if !matches!(node.kind, Kind::Set(_)) {
+                let [first, second] = node.child_runs();
+                later.extend([rest, second].into_iter().filter(|it| !it.is_empty()));
+                run = first;
+            }
             Some(node)
         })
     }

@@ -55,7 +55,8 @@ pub struct StepCounter {
     failures: FxHashMap<Key, f64>,
 }
 
-type Key = (Thread, u64);
+/// A thread, mixed with a hash of the groups that it may yet refer to.
+type Key = u64;
 
 impl StepCounter {
     /// `root` is the engine's version of the tree of `regex`.
@@ -204,7 +205,8 @@ impl CostMemo<'_> {
     }
 
     /// Equal texts hash alike wherever they were captured, so that attempts can share their failures.
-    fn hash_of_groups(&self, pc: usize, groups: &[Group]) -> u64 {
+    #[inline]
+    fn key(&self, Thread { pc, position, fresh }: Thread, groups: &[Group]) -> Key {
         const LONGEST_HASHED: usize = 16;
         let mut hasher = FxHasher::default();
         for (index, _) in self.referenced.iter().filter(|(_, live)| live[pc]) {
@@ -217,7 +219,7 @@ impl CostMemo<'_> {
                 other => other.hash(&mut hasher),
             }
         }
-        hasher.finish()
+        hasher.finish() ^ (position as u64 | (pc as u64) << 32 | u64::from(fresh) << 52)
     }
 }
 
@@ -256,7 +258,7 @@ impl Memory for CostMemo<'_> {
             }
             Role::Junction => {
                 self.delegate = None;
-                let key = (thread, self.hash_of_groups(thread.pc, groups));
+                let key = self.key(thread, groups);
                 if let Some(cost) = self.failures.get(&key) {
                     self.extra += cost;
                     return Verdict::KnownToFail;

@@ -6,6 +6,7 @@
 //! for each node apart, as no one text can, so the bound is often loose but never too low.
 
 use rexamine_matcher::automaton::{Class, Partition};
+use smallvec::SmallVec;
 
 use super::ambiguity::Ambiguity;
 use super::graph::{Graph, Move, NodeId};
@@ -23,9 +24,10 @@ impl WorkBound {
     pub fn of_backtracker(graph: &Graph<'_>, found: &Ambiguity) -> Self {
         let mut bound =
             WorkBound { polynomial: Polynomial::default(), branching: 2.0, dearest_node: 1.0 };
-        let mut work: Vec<Polynomial> = Vec::new();
+        let mut work: Vec<Polynomial> = Vec::with_capacity(graph.components.is_cyclic.len());
+        let mut letters = Partition::default();
         for members in graph.components.members() {
-            let own = bound.of_component(graph, members, &work);
+            let own = bound.of_component(graph, members, &work, &mut letters);
             work.push(own);
         }
         bound.polynomial = if found.edas.is_empty() {
@@ -65,10 +67,11 @@ impl WorkBound {
         graph: &Graph<'_>,
         members: &[NodeId],
         work: &[Polynomial],
+        letters: &mut Partition,
     ) -> Polynomial {
         // What a path starts when it leaves, and what it starts on the side when it stays.
         let (mut leaving, mut staying) = (Polynomial::default(), Polynomial::default());
-        let (mut is_deterministic, mut letters) = (true, Partition::default());
+        let mut is_deterministic = true;
         let succeeds = graph.node(members[0]).succeeds;
         for &node in members {
             let edges = graph.reverse.nfa().edges(graph.node(node).state).len();
@@ -78,16 +81,16 @@ impl WorkBound {
             graph.moves(node).iter().for_each(|step| _ = letters.refine(step.letters));
             for letter in letters.blocks().iter().filter_map(|block| block.first()) {
                 let takes = |step: &&Move| step.letters.contains(letter);
-                let exits: Vec<&Move> = graph.exits(node).iter().filter(takes).collect();
-                let loops: Vec<&Move> = graph.looping_moves(node).iter().filter(takes).collect();
-                leaving = leaving.max(own.plus(total(graph, exits.iter().copied(), work)));
-                is_deterministic &= loops.len() <= 1;
-                for kept in loops.iter().filter(|_| is_deterministic || succeeds) {
-                    let others = exits.iter().filter(|other| graph.branches_off(node, kept, other));
-                    staying = staying.max(own.plus(total(graph, others.copied(), work)));
+                let exits = graph.exits(node).iter().filter(takes);
+                let loops = graph.looping_moves(node).iter().filter(takes);
+                leaving = leaving.max(own.plus(total(graph, exits.clone(), work)));
+                is_deterministic &= loops.clone().nth(1).is_none();
+                for kept in loops.filter(|_| is_deterministic || succeeds) {
+                    let others = exits.clone().filter(|it| graph.branches_off(node, kept, it));
+                    staying = staying.max(own.plus(total(graph, others, work)));
                 }
-                let mut turns: Vec<u32> =
-                    loops.iter().chain(&exits).map(|step| step.turn).collect();
+                let mut turns: SmallVec<[u32; 8]> =
+                    graph.moves(node).iter().filter(takes).map(|step| step.turn).collect();
                 turns.sort_unstable();
                 turns.dedup();
                 self.branching = self.branching.max(turns.len() as f64);
@@ -160,7 +163,8 @@ impl Polynomial {
 /// An upper bound on the paths that one position starts, taking each loop once. It is large where
 /// choices multiply without any loop, as in `(a|a){30}`.
 pub fn paths_from_one_position(graph: &Graph<'_>) -> f64 {
-    let mut work = vec![0.0; graph.components.is_cyclic.len()];
+    let (mut work, mut letters) =
+        (vec![0.0; graph.components.is_cyclic.len()], Partition::default());
     for &node in &graph.components.order {
         let exits = graph.exits(node);
         let total = |letter: Option<Class>| {
@@ -178,7 +182,9 @@ pub fn paths_from_one_position(graph: &Graph<'_>) -> f64 {
         };
         let mut most = total(None);
         if exits.len() > 1 && most > 8.0 {
-            most = graph.reverse.nfa().letters.iter().map(|c| total(Some(c))).fold(0.0, f64::max);
+            letters.reset(graph.reverse.nfa().letters);
+            exits.iter().for_each(|step| _ = letters.refine(step.letters));
+            most = letters.blocks().iter().map(|it| total(it.first())).fold(0.0, f64::max);
         }
         let own = &mut work[graph.component(node) as usize];
         *own = f64::max(*own, 1.0 + most);

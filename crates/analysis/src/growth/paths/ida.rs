@@ -18,6 +18,8 @@ use super::components::Components;
 use super::graph::{Graph, Move, NodeId, Restart, Word};
 use super::search::shortest_path;
 
+const PAIR_STEPS: usize = 4;
+
 #[derive(Clone, Debug)]
 pub struct Ida {
     pub from: NodeId,
@@ -102,12 +104,14 @@ impl<'a> PairGraph<'a> {
         restarts: bool,
         budget: &mut Budget,
     ) -> Limited<Self> {
+        budget.spend(PAIR_STEPS * seeds.len())?;
         let mut nodes = seeds.to_vec();
         let mut ids: FxHashMap<(NodeId, NodeId), u32> = nodes.iter().copied().zip(0..).collect();
         let (mut moves, mut offsets) = (Vec::new(), vec![0]);
         while let Some(&(a, b)) = nodes.get(offsets.len() - 1) {
             let (firsts, seconds) = (graph.looping_moves(a), graph.looping_moves(b));
-            budget.spend(4 + firsts.len() * seconds.len() / 8)?;
+            let unpaid = if offsets.len() > seeds.len() { PAIR_STEPS } else { 0 };
+            budget.spend(unpaid + firsts.len() * seconds.len() / 8)?;
             for first in firsts.iter().filter(|step| restarts || step.restart == Restart::None) {
                 for second in seconds.iter().filter(|second| second.suffix == first.suffix) {
                     let letters = first.letters & second.letters;
