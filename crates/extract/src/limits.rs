@@ -21,7 +21,11 @@ pub const MAX_EVALUATION_DEPTH: usize = 1_000;
 /// read to its end, but no call is followed and no loop is unrolled.
 pub const FILE_STEPS: usize = 100_000;
 pub const FILE_STEPS_A_NODE: usize = 10;
-/// The same for one statement: when a pattern waits for its result, while the file loads, and otherwise.
+/// The most of those for one function that is run on unknown arguments, so that it leaves some for
+/// the others: so many, and more for each of its bytes. One that compiles a pattern has four times as many.
+pub const ENTRY_STEPS: usize = 10_000;
+pub const ENTRY_STEPS_A_BYTE: usize = 2;
+/// The steps for one statement: when a pattern waits for its result, while the file loads, and otherwise.
 pub const WANTED_CALL_STEPS: usize = 25_000;
 pub const LOADING_CALL_STEPS: usize = 10_000;
 pub const CALL_STEPS: usize = 1_000;

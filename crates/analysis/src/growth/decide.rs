@@ -15,7 +15,7 @@ const UNROLLING_STEPS: u64 = 40_000;
 const COARSE_STEPS: u64 = 4_000_000;
 const REFINING_STEPS: u64 = 2_000_000;
 /// For refining where the pattern is known to be slow, and only its degree is at stake.
-const UPGRADING_STEPS: u64 = 300_000;
+const UPGRADING_STEPS: u64 = 150_000;
 /// For each part of a pattern that is too large as a whole.
 const PART_STEPS: u64 = 100_000;
 

@@ -25,11 +25,12 @@ pub fn find(query: Query<'_>, budget: &mut Budget) -> Option<Suspects> {
 
 fn narrowed(query: Query<'_>, coarse: &PathAnalysis<'_>, budget: &mut Budget) -> Option<Suspects> {
     let mut found = named(query, coarse)?;
-    if !found.is_empty() {
+    // Refining reads the whole model for each class of suffixes, of which there are about as many as states.
+    let (nfa, share) = (&coarse.model.nfa, budget.left() / 4);
+    if !found.is_empty() && (nfa.len() * nfa.edge_count()) as u64 <= share {
         let scope = coarse.scopes().swap_remove(0);
-        let refined = budget.share(budget.left() / 4, |share| {
-            coarse.refine(&scope, share, |fine| named(query, fine))
-        });
+        let refined =
+            budget.share(share, |share| coarse.refine(&scope, share, |fine| named(query, fine)));
         found = refined.ok().flatten().unwrap_or(found);
     }
     let is_proved = || coarse.model.is_sound && coarse.bounded_work() <= HARMLESS_WORK;

@@ -29,6 +29,7 @@ const GLANCE_STEPS: u64 = 20_000;
 const CAREFUL_STEPS: u64 = 60_000;
 /// Rewrites that are tried for one fix.
 const MAX_ATTEMPTS: usize = 64;
+const SHORT_PATTERN: usize = 30;
 
 /// A draft, and how it differs from the original.
 pub struct Mended {
@@ -99,7 +100,11 @@ impl<'a> Search<'a> {
                 continue;
             }
             let Some(draft) = self.attempt(&old.draft, &edits) else { continue };
-            match self.equivalence.difference(&old.draft, &draft) {
+            let difference = match self.plainly_differ(&old.draft, &draft, &edits) {
+                true => Difference::Results,
+                false => self.equivalence.difference(&old.draft, &draft),
+            };
+            match difference {
                 Difference::None => match self.take(old, fault, Mended { draft, ..*old }) {
                     None => {}
                     taken => return taken,
@@ -130,6 +135,12 @@ impl<'a> Search<'a> {
         let [before, after] = [draft, &new].map(|it| it.regex.groups.iter().map(|it| &it.name));
         let keeps_groups = before.eq(after) || self.rewriter(draft).may_drop_groups();
         (keeps_groups && self.examples.agree_with(&new.regex)).then_some(new)
+    }
+
+    /// For a long pattern, an example is far cheaper to come by than a proof.
+    fn plainly_differ(&self, old: &Draft, new: &Draft, edits: &[Edit]) -> bool {
+        old.pattern.text.len() > SHORT_PATTERN
+            && self.examples.tell_apart(&old.regex, &new.regex, edits)
     }
 
     fn keeps_ordinary_text(&self, old: &Draft, new: &Draft) -> bool {

@@ -114,6 +114,13 @@ impl<'m> Machine<'m> {
                 CALL_STEPS
             };
             self.steps.call_limit = self.steps.taken + steps;
+            // A pattern that is written in the call is followed however long the entry has taken.
+            let is_written = |it: &Value<'m>| {
+                it.text().is_some_and(|it| it.is_patternlike && at.contains(it.made_at))
+            };
+            if self.steps.are_spent() && invocation.values().any(is_written) {
+                self.steps.entry_limit.iter_mut().for_each(|it| *it = self.steps.call_limit);
+            }
         }
         if let Some(result) = self.call_by_written_name(&value, &invocation) {
             return Ok(result);

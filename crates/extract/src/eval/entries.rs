@@ -2,11 +2,16 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::classes::is_constructor;
 use super::following::Reason;
 use super::value::{Closure, Facts, Flags, ObjectId, Sort, Value};
 use super::{Jump, Machine};
-use crate::ir::{Family, Kind, Name, Owner, Parameter, ParameterKind, Place, Receiver, Shape};
+use crate::ir::{
+    Family, Kind, Name, Owner, Parameter, ParameterKind, Place, Receiver, Shape, sketch,
+};
+use crate::limits::{CALL_STEPS, ENTRY_STEPS, ENTRY_STEPS_A_BYTE};
 use crate::observed::OutletKind;
 
 /// How many closures of one function are entered. The first always is.
@@ -20,18 +25,31 @@ pub enum Task<'m> {
     Instance(ObjectId),
 }
 
+/// False for a helper that only the top level has called, and that no function names.
+fn may_run_later(closure: &Closure<'_>, captured: &FxHashSet<&Name>) -> bool {
+    let name = &closure.function.name;
+    !closure.function.summary.effects.is_empty()
+        && (!closure.is_called.get()
+            || closure.is_escaped.get()
+            || !name.is_empty() && captured.contains(name))
+}
+
 impl<'m> Machine<'m> {
     pub(super) fn run_root(&mut self) {
         let root = self.instantiate(self.context.root);
         self.path.frames.push(self.top_frame(root));
         let code = self.context.root.code().as_bytes();
-        self.heap.reads_last_match = memchr::memmem::find_iter(code, "RegExp")
-            .any(|at| matches!(code[at + 6..], [b'.', b'$' | b'l' | b'r', ..] | [b'[', ..]));
+        self.heap.reads_last_match = self.family() == Family::JavaScript
+            && memchr::memmem::find_iter(code, "RegExp")
+                .any(|at| matches!(code[at + 6..], [b'.', b'$' | b'l' | b'r', ..] | [b'[', ..]));
         self.run_module(root);
 
         // From here on, any of the file's functions may have run before the one at hand.
+        let variables = self.context.root.variables.iter();
+        let captured: FxHashSet<_> =
+            variables.filter(|it| it.is_captured).map(|it| &it.name).collect();
         let waiting = self.work.tasks.iter().flatten().filter_map(|task| match task {
-            Task::Function(closure) if self.may_run_later(closure) => Some(closure.clone()),
+            Task::Function(closure) if may_run_later(closure, &captured) => Some(closure.clone()),
             _ => None,
         });
         for closure in waiting.collect::<Vec<_>>() {
@@ -55,17 +73,6 @@ impl<'m> Machine<'m> {
         self.run_tasks();
         self.add_unreached_literals();
         self.finish_patterns();
-    }
-
-    /// False for a helper that only the top level has called.
-    fn may_run_later(&self, closure: &Closure<'m>) -> bool {
-        let variables = &self.context.root.variables;
-        let is_captured =
-            || variables.iter().any(|it| it.is_captured && it.name == closure.function.name);
-        !closure.function.summary.effects.is_empty()
-            && (!closure.is_called.get()
-                || closure.is_escaped.get()
-                || !closure.function.name.is_empty() && (variables.len() > 2_000 || is_captured()))
     }
 
     pub(super) fn queue(&mut self, closure: &Rc<Closure<'m>>) {
@@ -101,8 +108,9 @@ impl<'m> Machine<'m> {
                 }
                 Task::Class(class) => self.explore_class(class),
                 Task::Instance(instance) => {
-                    self.explore(instance, &[], |_| true);
-                    self.explore_cached(instance);
+                    let methods = self.methods(instance);
+                    self.explore(instance, &methods, &[], |_| true);
+                    self.explore_cached(instance, &methods);
                 }
             }
         }
@@ -116,7 +124,10 @@ impl<'m> Machine<'m> {
         // All the callers of a plain function may turn out to be known. Those of a method never do.
         let is_plain = !closure.function.name.is_empty() && closure.home.get().is_none();
         self.path.entry = is_plain.then_some(key);
-        self.steps.call_limit = self.steps.taken + crate::limits::CALL_STEPS;
+        self.steps.call_limit = self.steps.taken + CALL_STEPS;
+        let steps = ENTRY_STEPS + ENTRY_STEPS_A_BYTE * closure.function.span.range().len();
+        let factor = if closure.function.summary.compiles { 4 } else { 1 };
+        self.steps.entry_limit = Some(self.steps.taken + factor * steps);
         let (_, result) = self.perhaps(|this| {
             this.path.entered = Some((this.now(), receiver.object()));
             let result = this.run_closure(closure, receiver, None, covers);
@@ -128,7 +139,7 @@ impl<'m> Machine<'m> {
         } else {
             self.escape_keeping_shape(&result);
         }
-        (self.path.entry, self.path.entered) = (None, None);
+        (self.path.entry, self.path.entered, self.steps.entry_limit) = (None, None, None);
     }
 
     fn explore_class(&mut self, class: ObjectId) {
@@ -138,7 +149,7 @@ impl<'m> Machine<'m> {
             let key = self.key_of(&constructor);
             let covers = key.0 == self.context.root.id && self.work.covered.insert(constructor.id);
             constructor.is_entered.set(true);
-            self.steps.call_limit = self.steps.taken + crate::limits::CALL_STEPS;
+            self.steps.call_limit = self.steps.taken + CALL_STEPS;
             let (mark, _) = (
                 self.mark(),
                 self.run_closure(&constructor, Value::Object(instance), None, covers),
@@ -154,7 +165,7 @@ impl<'m> Machine<'m> {
         let mut names: Vec<Name> =
             own.filter(|(_, field)| bears(&field.value)).map(|(name, _)| name.clone()).collect();
         names.sort_unstable();
-        let mut methods = self.methods(instance);
+        let methods = self.methods(instance);
         for method in &methods {
             for effect in
                 method.function.summary.effects.iter().filter(|it| it.owner == Owner::Receiver)
@@ -163,9 +174,9 @@ impl<'m> Machine<'m> {
             }
         }
         let before = self.pattern_fields(instance);
-        methods.retain(|it| it.home.get() == Some(class));
-        methods.sort_by_key(|it| !it.function.summary.makes_pattern);
-        methods.iter().for_each(|method| self.enter(method, Value::Object(instance)));
+        let mut own: Vec<_> = methods.iter().filter(|it| it.home.get() == Some(class)).collect();
+        own.sort_by_key(|it| !it.function.summary.makes_pattern);
+        own.into_iter().for_each(|method| self.enter(method, Value::Object(instance)));
 
         // Plain text matters only to a method that compiles something itself.
         let own = self.heap.objects[class].fields.iter();
@@ -175,18 +186,20 @@ impl<'m> Machine<'m> {
             .collect();
         texts.sort_unstable();
         if !texts.is_empty() {
-            self.explore(instance, &texts, |method| {
+            self.explore(instance, &methods, &texts, |method| {
                 method.function.summary.compiles && method.home.get() != Some(class)
             });
         }
         // A method that gives the instance a pattern may stand after one that runs it.
         let is_changed = self.pattern_fields(instance) != before;
-        self.explore(instance, &names, |method| is_changed || method.home.get() != Some(class));
-        self.explore_cached(instance);
+        self.explore(instance, &methods, &names, |method| {
+            is_changed || method.home.get() != Some(class)
+        });
+        self.explore_cached(instance, &methods);
     }
 
     /// Runs the other methods that read a pattern which one of them has cached in the class.
-    fn explore_cached(&mut self, instance: ObjectId) {
+    fn explore_cached(&mut self, instance: ObjectId, methods: &[Rc<Closure<'m>>]) {
         let cached = std::mem::take(&mut self.work.cached);
         if cached.is_empty() {
             return;
@@ -194,7 +207,7 @@ impl<'m> Machine<'m> {
         let mut names: Vec<Name> = cached.iter().map(|it| it.0.clone()).collect();
         names.sort_unstable();
         let modules: Vec<_> = self.heap.modules.iter().map(|it| it.module.id).collect();
-        self.explore(instance, &names, |method| {
+        self.explore(instance, methods, &names, |method| {
             let reads = |name| method.function.summary.receiver_reads.contains(name);
             cached
                 .iter()
@@ -210,6 +223,7 @@ impl<'m> Machine<'m> {
     fn explore(
         &mut self,
         instance: ObjectId,
+        methods: &[Rc<Closure<'m>>],
         names: &[Name],
         wanted: impl Fn(&Closure<'m>) -> bool,
     ) {
@@ -217,7 +231,9 @@ impl<'m> Machine<'m> {
         if names.is_empty() && fields.is_empty() {
             return;
         }
-        for method in self.methods(instance).iter().filter(|it| wanted(it)) {
+        let sketch = sketch(names) | sketch(&fields);
+        let may_read = |it: &&Rc<Closure<'m>>| it.function.summary.receiver_sketch & sketch != 0;
+        for method in methods.iter().filter(may_read).filter(|it| wanted(it)) {
             let reads = method.function.summary.receiver_reads.iter();
             let read = reads.filter(|it| names.binary_search(it).is_ok() || fields.contains(it));
             let read: Vec<_> = read.filter_map(|name| self.field(instance, name)).collect();
@@ -271,7 +287,7 @@ impl<'m> Machine<'m> {
                 }
             }));
         }
-        methods.sort_by_key(|it| !is_constructor(it.function));
+        methods.sort_by_cached_key(|it| !is_constructor(it.function));
         methods
     }
 
@@ -341,7 +357,7 @@ impl<'m> Machine<'m> {
         let root = self.context.root;
         let reached =
             self.seen.patterns.iter().filter(|it| it.call.is_none() && it.place.file == root.id);
-        let reached: rustc_hash::FxHashSet<_> = reached.map(|it| it.place.span).collect();
+        let reached: FxHashSet<_> = reached.map(|it| it.place.span).collect();
         for function in root.functions.iter().filter(|it| it.summary.makes_pattern) {
             for code in
                 function.parameters.iter().flat_map(|it| &it.default).chain([&function.body])

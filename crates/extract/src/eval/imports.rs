@@ -96,7 +96,9 @@ impl<'m> Machine<'m> {
             (std::mem::replace(&mut self.path, inner), self.heap.conditions.assumptions());
         let left = self.steps.call_limit.saturating_sub(self.steps.taken);
         self.steps.call_limit = self.steps.taken + WANTED_CALL_STEPS;
+        let (start, entry_limit) = (self.steps.taken, self.steps.entry_limit.take());
         work(self);
+        self.steps.entry_limit = entry_limit.map(|it| it + self.steps.taken - start);
         self.steps.call_limit = self.steps.taken + left;
         self.heap.conditions.retract(assumptions);
         self.path = outer;

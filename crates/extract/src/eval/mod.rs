@@ -214,9 +214,17 @@ struct Work<'m> {
 struct Steps {
     taken: usize,
     limit: usize,
+    /// The limit for the entry at hand, if it has one.
+    entry_limit: Option<usize>,
     /// The limit for the call that an entry has made.
     call_limit: usize,
     copied: usize,
+}
+
+impl Steps {
+    fn are_spent(&self) -> bool {
+        self.taken >= self.limit || self.entry_limit.is_some_and(|it| self.taken >= it)
+    }
 }
 
 /// The code after this is not reached.
@@ -258,8 +266,7 @@ impl<'m> Machine<'m> {
 
     /// Whether there are steps left for work that could be left undone.
     fn has_steps(&self) -> bool {
-        self.steps.taken < self.steps.limit
-            && (self.frame().covers || self.steps.taken < self.steps.call_limit)
+        !self.steps.are_spent() && (self.frame().covers || self.steps.taken < self.steps.call_limit)
     }
 
     /// Does `work` with one part of the position changed.

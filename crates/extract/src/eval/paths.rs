@@ -6,6 +6,7 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::conditions::{Condition, Formula};
@@ -18,6 +19,8 @@ use crate::limits::{MAX_ALTERNATIVES, MAX_COMBINATIONS};
 const MAX_GUARDS: usize = 32;
 const MAX_EXITS: usize = 64;
 const MAX_CHOICE_DEPTH: usize = 24;
+/// How many choices are tried one within another.
+const MAX_CHOICES: usize = MAX_COMBINATIONS.ilog2() as usize;
 /// How many values are told apart where none of them has to do with a pattern.
 const MAX_PLAIN_ALTERNATIVES: usize = 8;
 
@@ -350,10 +353,7 @@ impl<'m> Machine<'m> {
         } else {
             MAX_COMBINATIONS.max(2 * self.path.combinations + 2).min(MAX_ALTERNATIVES)
         };
-        if combinations > allowed
-            || self.path.choices >= MAX_COMBINATIONS.ilog2() as usize
-            || self.steps.taken >= self.steps.limit
-        {
+        if combinations > allowed || self.path.choices >= MAX_CHOICES || self.steps.are_spent() {
             let blurred = self.blur(&value);
             return work(self, blurred);
         }
@@ -397,6 +397,52 @@ impl<'m> Machine<'m> {
             values[first] = leaf;
             this.each_of(&values, work)
         })
+    }
+
+    /// The same, unless there are too many combinations. Then it is done on the first arm of every
+    /// choice, on the last of every one, and on unknown values that stand for all the others.
+    pub(super) fn some_of(
+        &mut self,
+        values: &[Value<'m>],
+        work: &mut dyn FnMut(&mut Self, &[Value<'m>]) -> Value<'m>,
+    ) -> Value<'m> {
+        let tests = values.iter().filter_map(|it| match self.narrowed(it.clone()) {
+            Value::Choice(choice) => Some(choice.arms[0].0),
+            _ => None,
+        });
+        let tests: FxHashSet<_> = tests.take(MAX_COMBINATIONS + 1).collect();
+        if !(MAX_CHOICES + 1..=MAX_COMBINATIONS).contains(&tests.len()) {
+            return self.each_of(values, work);
+        }
+        let samples = [false, true].map(|takes_last| {
+            let (mark, mut taken) = (self.mark(), Condition::TRUE);
+            let leaves = values.iter().map(|it| self.pick(it.clone(), takes_last, &mut taken));
+            let sample = leaves.collect::<Option<Vec<_>>>().map(|it| (taken, work(self, &it)));
+            self.restore(mark);
+            sample
+        });
+        let blurred = values.iter().map(|it| match self.narrowed(it.clone()) {
+            choice @ Value::Choice(_) => self.blur(&choice),
+            sure => sure,
+        });
+        let blurred: Vec<_> = blurred.collect();
+        let others = work(self, &blurred);
+        samples.into_iter().flatten().fold(others, |rest, (taken, it)| self.either(taken, it, rest))
+    }
+
+    /// Assumes the first or the last of what `value` can still be, and adds that to `taken`.
+    fn pick(
+        &mut self,
+        value: Value<'m>,
+        takes_last: bool,
+        taken: &mut Condition,
+    ) -> Option<Value<'m>> {
+        let Value::Choice(choice) = &value else { return Some(value) };
+        let conditions = &mut self.heap.conditions;
+        let mut live = choice.arms.iter().filter(|it| conditions.decide(it.0) != Some(false));
+        let (condition, arm) = if takes_last { live.next_back() } else { live.next() }?;
+        *taken = conditions.and(*taken, *condition);
+        conditions.assume(*condition).then(|| self.pick(arm.clone(), takes_last, taken))?
     }
 
     /// What a place holds once `new` has been written over `old` where `condition` holds.

@@ -152,6 +152,7 @@ impl<'m> Machine<'m> {
         }
         if self.work.finds.is_new(place, &glyphs) {
             self.steps.call_limit += STEPS_A_PATTERN;
+            self.steps.entry_limit.iter_mut().for_each(|it| *it += STEPS_A_PATTERN);
             let is_roots = place.file == self.context.root.id;
             if is_roots && self.seen.patterns.len() < crate::limits::MAX_TURNS {
                 self.steps.limit += STEPS_A_PATTERN / 4;

@@ -79,8 +79,11 @@ impl<'m> Machine<'m> {
             parts.iter().for_each(|part| self.escape(part));
             return self.derived_from(parts);
         }
-        self.each_of(parts, &mut |this, parts| {
-            let (mut glyphs, mut is_first) = (Vec::new(), true);
+        let spell = &mut |this: &mut Self, parts: &[Value<'m>]| {
+            let length = |it: &Value<'m>| it.text().map_or(1, |it| it.glyphs().len());
+            let length: usize = parts.iter().map(|it| length(it) + separator.len()).sum();
+            let (mut glyphs, mut is_first) =
+                (Vec::with_capacity(length.min(MAX_FOLDED_CHARS)), true);
             for (index, part) in parts
                 .iter()
                 .enumerate()
@@ -93,7 +96,8 @@ impl<'m> Machine<'m> {
             }
             let is_bytes = parts.iter().find_map(Value::text).is_some_and(|it| it.is_bytes);
             this.text(glyphs, is_bytes, at)
-        })
+        };
+        self.some_of(parts, spell)
     }
 
     pub(super) fn template(&mut self, parts: &'m [Node], at: Place) -> Flow<'m> {

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub use builder::{Builder, MARKER};
 use rustc_hash::FxHashMap;
-pub use summary::{Effect, Owner, Summary};
+pub use summary::{Effect, Owner, Summary, sketch};
 
 use crate::embedded::{EmbeddedPattern, Script};
 use crate::quoting::Quoting;

@@ -1,9 +1,10 @@
 //! What can be told of functions and variables without evaluating them. The evaluator decides from
 //! this which calls to follow, and what a call that it does not follow may have changed.
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{
     Function, FunctionId, Header, Item, Kind, Label, Module, Name, Node, Receiver, TOP_LEVEL,
@@ -20,6 +21,8 @@ pub struct Summary {
     pub callees: Vec<VariableId>,
     /// The members that it reads of the object that it is called on.
     pub receiver_reads: Vec<Name>,
+    /// The [`sketch`] of those.
+    pub receiver_sketch: u128,
     /// It has a regex literal, or a call that may compile a pattern.
     pub makes_pattern: bool,
     /// It has such a call, or one that compiles a pattern just to run it.
@@ -89,6 +92,11 @@ const RUNNERS: &[&str] = &[
     "sub",
     "split",
 ];
+
+/// A Bloom filter: two lists whose sketches share no bit share no name.
+pub fn sketch(names: &[Name]) -> u128 {
+    names.iter().fold(0, |bits, name| bits | 1 << (FxBuildHasher.hash_one(name) % 128))
+}
 
 pub fn summarise(module: &mut Module) {
     let count = module.variables.len();
@@ -195,6 +203,7 @@ impl<'m> Pass<'m> {
         summary.may_return_pattern |= returns && summary.makes_pattern;
         summary.receiver_reads.sort_unstable();
         summary.receiver_reads.dedup();
+        summary.receiver_sketch = sketch(&summary.receiver_reads);
         summary.callees.sort_unstable();
         summary.callees.dedup();
         (self.function, self.method, self.returns) = outer;

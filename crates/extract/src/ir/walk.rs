@@ -72,6 +72,16 @@ impl Node {
         }
     }
 
+    /// What it assigns.
+    pub fn target(&self) -> Option<&Target> {
+        match &self.kind {
+            Kind::Assign(assignment) => Some(&assignment.0),
+            Kind::Update(update) => Some(&update.target),
+            Kind::Loop(each) if let Header::Each { target, .. } = &each.header => Some(target),
+            _ => None,
+        }
+    }
+
     /// Whether this node, or one inside it, passes `test`.
     pub fn any<'m>(&'m self, test: &mut dyn FnMut(&'m Node) -> bool) -> bool {
         let mut found = test(self);

@@ -180,6 +180,11 @@ impl ClassSet {
     }
 
     #[inline]
+    pub fn is_single(&self) -> bool {
+        self.0.iter().map(|word| word.count_ones()).sum::<u32>() == 1
+    }
+
+    #[inline]
     pub fn first(&self) -> Option<Class> {
         let word = self.0.iter().position(|&bits| bits != 0)?;
         Some((word * 64) as Class + self.0[word].trailing_zeros() as Class)

@@ -11,6 +11,8 @@ pub struct Partition {
     blocks: Vec<ClassSet>,
     /// Neighbouring states mostly read the same set, and a second refinement by it changes nothing.
     last_splitter: ClassSet,
+    /// Classes that are known to be a block each. Most splitters are one letter.
+    alone: ClassSet,
 }
 
 impl Partition {
@@ -26,21 +28,33 @@ impl Partition {
     pub fn reset(&mut self, classes: ClassSet) {
         self.blocks.clear();
         self.blocks.push(classes);
-        self.last_splitter = ClassSet::EMPTY;
+        (self.last_splitter, self.alone) = Default::default();
     }
 
     /// Splits each block that straddles `splitter`. Returns how many blocks it looked at.
     #[inline]
     pub fn refine(&mut self, splitter: ClassSet) -> usize {
-        if splitter.is_empty() || std::mem::replace(&mut self.last_splitter, splitter) == splitter {
+        let mut left = splitter - self.alone;
+        if left.is_empty() || std::mem::replace(&mut self.last_splitter, splitter) == splitter {
             return 0;
+        }
+        if left.is_single() {
+            self.alone = self.alone | left;
         }
         let count = self.blocks.len();
         for index in 0..count {
-            let (inside, outside) = (self.blocks[index] & splitter, self.blocks[index] - splitter);
-            if !inside.is_empty() && !outside.is_empty() {
-                self.blocks[index] = inside;
-                self.blocks.push(outside);
+            let (inside, outside) = (self.blocks[index] & left, self.blocks[index] - left);
+            if inside.is_empty() {
+                continue;
+            }
+            if !outside.is_empty() {
+                // The rest stays in front, where the next letter is likeliest to be found.
+                self.blocks[index] = outside;
+                self.blocks.push(inside);
+            }
+            left = left - inside;
+            if left.is_empty() {
+                return index + 1;
             }
         }
         count

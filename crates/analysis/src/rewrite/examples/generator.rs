@@ -128,7 +128,10 @@ impl<'a> Choices<'a> for Generator {
     fn member(&mut self, set: &'a CharSet, _: &[Char]) -> Option<Char> {
         let preferred = self.phrase.pop().into_iter().chain(PLAIN.chars().map(Char::from));
         let mut printable = preferred.chain(('a'..='z').chain('!'..='~').map(Char::from));
-        let member = printable.find(|&c| set.contains(c)).or_else(|| set.chars().next());
+        let member = match *set.ranges() {
+            [(only, last)] if only == last => Some(only),
+            _ => printable.find(|&c| set.contains(c)).or_else(|| set.chars().next()),
+        };
         self.written.extend(member);
         member
     }

@@ -107,8 +107,8 @@ impl<'a> Examples<'a> {
     /// Whether a few matches, near misses and splices tell `new` from the original.
     pub fn differ_when_mutated(&self, new: &Regex) -> bool {
         let (Some(new), mut generator) = (compile(new), Generator::new(None)) else { return true };
-        (0..MUTANTS)
-            .any(|_| self.differ_on(&new, &generator.mutant(&self.original.root), MAX_STEPS))
+        let mut mutants = (0..MUTANTS).map(|_| generator.mutant(&self.original.root));
+        mutants.any(|text| self.differ_on([&self.program, &new], &text, MAX_STEPS))
     }
 
     /// The most ordinary text found whose result `edits` change: a plain match with one oddity, else
@@ -121,33 +121,28 @@ impl<'a> Examples<'a> {
         shortest: impl FnOnce() -> Option<Text>,
     ) -> Option<Text> {
         let (program, root) = (compile(new)?, &self.original.root);
-        let mut changed = changed_chars(self.original, new);
-        // `\b` and a possessive repeat have no set of their own.
-        changed.extend(['2', ' '].map(Char::from));
-        let differs = |text: &Text| self.differ_on(&program, text, MAX_LONG_STEPS);
+        let differs = |text: &Text| self.differ_on([&self.program, &program], text, MAX_LONG_STEPS);
         let written = |edit: &Edit, filling| Generator::new(Some(edit.span)).text(root, filling);
-        let with_oddity = || {
-            let filled = |filling| edits.iter().map(move |edit| written(edit, filling));
-            let each = |filling: fn(Char) -> Filling| {
-                changed.iter().flat_map(move |&c| filled(filling(c)))
-            };
-            let after =
-                |&c| filled(Filling::Word).map(move |text| Text([&[c], &text[..]].concat()));
-            let inside = each(Filling::Around).chain(filled(Filling::Echo));
-            let bare = each(Filling::Only).chain(filled(Filling::Least));
-            inside.chain(changed.iter().flat_map(after)).chain(bare).find(differs)
-        };
         let long = |edit: &Edit| Some(written(edit, Filling::Long(bound? + 1))).filter(differs);
         if bound.is_some() && edits.len() == 1 {
             return long(&edits[0]);
         }
-        let found = with_oddity().or_else(|| edits.iter().find_map(long));
+        let found = oddities(self.original, new, edits).find(differs);
+        let found = found.or_else(|| edits.iter().find_map(long));
         found.or_else(|| shortest().filter(differs))
     }
 
-    fn differ_on(&self, new: &Program, text: &[Char], steps: u64) -> bool {
+    /// Whether a match with one oddity shows that `edits`, which make `new` of `old`, change a result.
+    pub fn tell_apart(&self, old: &Regex, new: &Regex, edits: &[Edit]) -> bool {
+        compile(old).zip(compile(new)).is_some_and(|(before, after)| {
+            oddities(old, new, edits)
+                .any(|text| self.differ_on([&before, &after], &text, MAX_STEPS))
+        })
+    }
+
+    fn differ_on(&self, [old, new]: [&Program; 2], text: &[Char], steps: u64) -> bool {
         let results = |program| self.results(program, text, steps);
-        results(new).is_some_and(|new| results(&self.program).is_some_and(|old| old != new))
+        results(new).is_some_and(|new| results(old).is_some_and(|old| old != new))
     }
 
     /// What the code can read of the matches. `None` past `steps`.
@@ -162,6 +157,28 @@ impl<'a> Examples<'a> {
         };
         self.modes.iter().map(in_mode).collect()
     }
+}
+
+/// Plain matches of `old` with something where it is edited that `new` may treat differently.
+fn oddities<'a>(
+    old: &'a Regex,
+    new: &Regex,
+    edits: &'a [Edit],
+) -> impl Iterator<Item = Text> + use<'a> {
+    let mut changed = changed_chars(old, new);
+    // `\b` and a possessive repeat have no set of their own.
+    changed.extend(['2', ' '].map(Char::from));
+    let each = |filling: fn(Char) -> Filling| changed.iter().map(move |&c| (None, filling(c)));
+    let inside = each(Filling::Around).chain([(None, Filling::Echo)]);
+    let after = changed.iter().map(|&c| (Some(c), Filling::Word));
+    let bare = each(Filling::Only).chain([(None, Filling::Least)]);
+    let ways: Vec<_> = inside.chain(after).chain(bare).collect();
+    ways.into_iter().flat_map(move |(lead, filling)| {
+        edits.iter().map(move |edit| {
+            let text = Generator::new(Some(edit.span)).text(&old.root, filling);
+            lead.into_iter().chain(text.0).collect()
+        })
+    })
 }
 
 fn compile(regex: &Regex) -> Option<Program> {

@@ -1,11 +1,12 @@
 //! Functions and classes.
 
 use ruff_python_ast::{self as ast, Expr};
+use rustc_hash::FxHashMap;
 
 use super::{Lowering, span};
 use crate::ir::{
     Class, ClassMember, Function, FunctionId, Kind, Name, Node, Parameter, ParameterKind, Receiver,
-    Target,
+    Span, Target, VariableId,
 };
 
 /// The decorators that leave what a function returns as it is.
@@ -31,6 +32,44 @@ fn decorator_name(decorator: &Expr) -> &str {
         Expr::Call(it) if !it.func.is_call_expr() => decorator_name(&it.func),
         _ => "",
     }
+}
+
+/// A class's statements, then each of its names. A method that the body does not read needs no
+/// variable, and a large class is made again for every file that derives from it.
+fn members(statements: Vec<Node>, names: Vec<(Name, VariableId)>, at: Span) -> Vec<ClassMember> {
+    let mut uses = FxHashMap::<VariableId, usize>::default();
+    for statement in &statements {
+        statement.any(&mut |node| {
+            let mut count = |variable: &VariableId| *uses.entry(*variable).or_default() += 1;
+            match &node.kind {
+                Kind::Variable(variable) => count(variable),
+                _ => node.target().into_iter().for_each(|target| {
+                    target.for_each(&mut |it| {
+                        if let Target::Variable(it) = it {
+                            count(it)
+                        }
+                    })
+                }),
+            }
+            false
+        });
+    }
+    let (mut members, mut methods) = (Vec::new(), FxHashMap::default());
+    for statement in statements {
+        match &statement.kind {
+            Kind::Assign(assignment)
+                if let (Target::Variable(variable), Node { kind: Kind::Function(id), .. }) =
+                    **assignment
+                    && uses[&variable] == 1 =>
+            {
+                methods.insert(variable, id);
+            }
+            _ => members.push(ClassMember::Statement(statement)),
+        }
+    }
+    let value = |it| methods.get(&it).map_or(Kind::Variable(it), |&id| Kind::Function(id));
+    members.extend(names.into_iter().map(|(name, it)| ClassMember::Field(name, value(it).at(at))));
+    members
 }
 
 impl Lowering {
@@ -139,12 +178,7 @@ impl Lowering {
         let was_in_class = std::mem::replace(&mut self.is_in_class, true);
         statements.extend(self.statements(&definition.body));
         self.is_in_class = was_in_class;
-        let fields = self
-            .builder
-            .declared()
-            .into_iter()
-            .map(|(name, it)| ClassMember::Field(name, Kind::Variable(it).at(at)));
-        let members = statements.into_iter().map(ClassMember::Statement).chain(fields).collect();
+        let members = members(statements, self.builder.declared(), at);
         self.builder.close_scope();
 
         let class = Class {
