@@ -1,7 +1,9 @@
 //! What `check`, `list` and `verify` share: finding the files, and working through them.
 
+use std::iter;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
 use rayon::prelude::*;
@@ -111,11 +113,16 @@ impl Scan {
             let count = || {
                 done.fetch_add(1, Ordering::Relaxed);
             };
-            let of_project = |files: &Vec<PathBuf>| {
-                let opened = projects.open(files, &self.cache, &mut Imports::default(), &count);
+            let of_project = |files: Vec<PathBuf>| {
+                let opened = projects.open(&files, &self.cache, &mut Imports::default(), &count);
                 opened.into_par_iter().with_max_len(1).map(visit).collect::<Vec<_>>()
             };
-            projects.groups().iter().flat_map(of_project).collect::<Vec<_>>()
+            // While one project is down to its last file, or to a step for one thread, the other goes on.
+            let groups = Mutex::new(projects.groups().into_iter());
+            let next = || groups.lock().unwrap_or_else(PoisonError::into_inner).next();
+            let lane = || iter::from_fn(next).flat_map(of_project).collect::<Vec<_>>();
+            let (first, second) = rayon::join(lane, lane);
+            first.into_iter().chain(second)
         });
         let mut scanned =
             Scanned { results: Vec::new(), files: 0, skipped: self.passed_over.clone() };

@@ -7,10 +7,8 @@ use gix_ignore::glob::Pattern;
 use super::gitignore::matching;
 use super::{git, paths};
 
-/// Whether `path` has `linguist-vendored` set or unset. The files read are those up to the top of
-/// its repository or, outside one, up to `root`.
-pub fn is_marked_vendored(path: &Path, root: &Path) -> Option<bool> {
-    let top = git::top(path).unwrap_or(root);
+/// Whether `path` has `linguist-vendored` set or unset. The files read are those up to `top`.
+pub fn is_marked_vendored(path: &Path, top: &Path) -> Option<bool> {
     let mut folders = path.ancestors().skip(1).take_while(|folder| folder.starts_with(top));
     folders.find_map(|folder| {
         let bytes = git::read_regular(&folder.join(".gitattributes"))?;

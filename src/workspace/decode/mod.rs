@@ -281,7 +281,8 @@ fn marked_encoding(bytes: &[u8]) -> (&'static [u8], Option<Encoding>) {
 /// Source may hold the odd NUL in a string; other data is full of control bytes.
 fn is_binary(text: &str, strays: &[usize]) -> bool {
     let head = &text.as_bytes()[..text.len().min(SNIFFED_BYTES)];
-    let controls = head.iter().filter(|&&byte| byte < 9 || (14..27).contains(&byte)).count();
+    let is_control = |byte: &u8| u16::from(matches!(byte, ..9 | 14..27));
+    let controls = usize::from(head.iter().map(is_control).sum::<u16>());
     let suspect = controls + strays.partition_point(|&at| at < SNIFFED_BYTES);
     controls > 2 && suspect * 20 > head.len()
 }

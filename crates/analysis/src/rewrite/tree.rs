@@ -1,5 +1,7 @@
 //! Questions about the parts of a pattern's tree.
 
+use std::collections::VecDeque;
+
 use rexamine_matcher::syntax::{CharSet, GroupKind, Kind, Node, Repeat};
 
 /// A set with no more members than this reads as a literal: a letter in any case, or `["']`.
@@ -131,10 +133,10 @@ pub fn unshared<'a>(
     old: impl Iterator<Item = &'a CharSet>,
     new: impl Iterator<Item = &'a CharSet>,
 ) -> (Vec<&'a CharSet>, Vec<&'a CharSet>) {
-    let mut added: Vec<_> = new.collect();
+    let mut added: VecDeque<_> = new.collect();
     let is_gone = |set: &&CharSet| {
         let kept = added.iter().position(|other| other == set);
-        kept.map(|index| added.remove(index)).is_none()
+        kept.and_then(|index| added.remove(index)).is_none()
     };
-    (old.filter(is_gone).collect(), added)
+    (old.filter(is_gone).collect(), added.into())
 }

@@ -6,7 +6,7 @@ use super::calls::Invocation;
 use super::entries::Task;
 use super::value::{ClassFacts, Closure, Field, ObjectId, Sort, Value};
 use super::{Flow, Machine};
-use crate::ir::{Class, ClassMember, Function, Place, Shape};
+use crate::ir::{Class, ClassMember, Function, Name, Place, Shape};
 
 const MAX_ANCESTORS: usize = 64;
 
@@ -48,7 +48,7 @@ impl<'m> Machine<'m> {
         initialiser.iter().for_each(|it| it.home.set(Some(object)));
         let module = self.module();
         let facts = ClassFacts {
-            name: format!("{}.{}", module.dotted_name, class.name).into(),
+            name: Name::from_iter([&module.dotted_name, ".", &class.name]),
             source: module.written(at.span),
             foreign_bases,
             initialiser,

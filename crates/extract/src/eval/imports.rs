@@ -47,17 +47,17 @@ impl<'m> Machine<'m> {
             is_searched: false,
         });
         let instance = self.heap.modules.len() - 1;
-        self.heap.module_at.insert(module.file.path.as_path().into(), Some(instance));
+        self.heap.module_at.insert(module.file.path.clone().into(), Some(instance));
         instance
     }
 
     fn instance_at(&mut self, path: &Rc<Path>) -> Option<ModuleId> {
-        if let Some(known) = self.heap.module_at.get(path) {
+        if let Some(known) = self.heap.module_at.get(path.as_os_str()) {
             return *known;
         }
         let instance =
             self.context.loader.load(path).map(|it| self.instantiate(self.context.kept.alloc(it)));
-        self.heap.module_at.insert(path.clone(), instance);
+        self.heap.module_at.insert(path.as_os_str().into(), instance);
         instance
     }
 

@@ -35,8 +35,8 @@ mod value;
 mod variables;
 
 use std::collections::VecDeque;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -113,7 +113,7 @@ struct Context<'m> {
 struct Heap<'m> {
     clock: Moment,
     modules: Vec<Instance<'m>>,
-    module_at: FxHashMap<Rc<Path>, Option<ModuleId>>,
+    module_at: FxHashMap<OsString, Option<ModuleId>>,
     scopes: Vec<Scope<'m>>,
     objects: Vec<Object<'m>>,
     /// Beside each of `seen.patterns`.

@@ -25,6 +25,8 @@ pub struct PatternState {
     is_blank: bool,
     /// It is made in a test that expects it to be refused, or in dead code of values from elsewhere.
     pub is_withdrawn: bool,
+    /// The root, or code that it calls, runs it or hands it on.
+    is_used: bool,
     pub sets_last_index: bool,
     pub moves_last_index: bool,
     pub reads_last_index: bool,
@@ -227,6 +229,7 @@ impl<'m> Machine<'m> {
         call: Place,
     ) -> RunId {
         self.escape_text(text);
+        self.heap.patterns[pattern].is_used |= !self.is_importing();
         self.note_pattern_site(call, pattern);
         let text = self.run_text(text);
         self.seen.runs.push(Run {
@@ -449,15 +452,30 @@ impl<'m> Machine<'m> {
             let blank = enclosed.patterns.iter().filter(|&&it| self.heap.patterns[it].is_blank);
             enclosed.blind_calls = blank.filter_map(|&it| self.seen.patterns[it].call).collect();
         }
+        for outlet in &self.seen.outlets {
+            let matched = outlet.runs.iter().map(|&it| self.seen.runs[it].pattern);
+            matched
+                .chain(outlet.patterns.iter().copied())
+                .for_each(|it| self.heap.patterns[it].is_used = true);
+        }
+        let root = self.context.root.id;
         let mut new_index = Vec::with_capacity(self.seen.patterns.len());
         let (mut states, mut kept) = (self.heap.patterns.iter(), 0..);
         self.seen.patterns.retain(|pattern| {
             let has_bad_flags = pattern.dialect == Dialect::Js && !are_valid_flags(&pattern.flags);
             let is_wrong =
                 !pattern.misused_flags.is_empty() || !pattern.unescaped.is_empty() || has_bad_flags;
-            let stays = states
-                .next()
-                .is_some_and(|state| !state.is_withdrawn && (!state.is_blank || is_wrong));
+            // What a module does as it loads is seen when it is the root.
+            let is_roots_concern = |state: &PatternState| {
+                state.born > 0
+                    || state.is_used
+                    || pattern.is_open
+                    || pattern.is_text_read
+                    || pattern.places().any(|it| it.file == root)
+            };
+            let stays = states.next().is_some_and(|state| {
+                !state.is_withdrawn && (!state.is_blank || is_wrong) && is_roots_concern(state)
+            });
             new_index.push(stays.then(|| kept.next()).flatten());
             stays
         });
@@ -476,6 +494,10 @@ impl<'m> Machine<'m> {
         seen.enclosed.values_mut().for_each(|it| it.patterns.retain_mut(renumber));
         seen.escaped_text.sort_unstable();
         seen.escaped_text.dedup();
+        // All files' observations are held at once.
+        seen.escaped_text.shrink_to_fit();
+        seen.patterns.shrink_to_fit();
+        seen.runs.shrink_to_fit();
         seen.unresolved.sort_unstable();
         seen.unresolved.dedup();
     }

@@ -81,7 +81,10 @@ fn count_errors(code: &str, language: Language) -> usize {
 
 /// Only the pages that are touched are ever given memory.
 fn with_stack_for<T>(code: &str, work: impl FnOnce() -> T) -> T {
-    let symbols = code.bytes().filter(|byte| !byte.is_ascii_alphanumeric()).count();
+    let is_symbol = |byte: &u8| u8::from(!byte.is_ascii_alphanumeric());
+    // Sums of bytes are vectorised.
+    let in_chunk = |chunk: &[u8]| usize::from(chunk.iter().map(is_symbol).sum::<u8>());
+    let symbols: usize = code.as_bytes().chunks(128).map(in_chunk).sum();
     let size = symbols.saturating_mul(STACK_A_SYMBOL).saturating_add(STACK_BESIDES);
     stacker::maybe_grow(size, size, work)
 }

@@ -12,6 +12,7 @@ mod single;
 mod stakes;
 mod versions;
 
+use std::ffi::{OsStr, OsString};
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -61,7 +62,9 @@ pub struct Project {
     paths: Mutex<Paths>,
     modules: Mutex<Modules>,
     earlier: FxHashMap<PathBuf, Arc<Module>>,
-    resolved: Mutex<FxHashMap<(PathBuf, Name), Option<PathBuf>>>,
+    /// A string hashes far faster than a path.
+    resolved: Mutex<FxHashMap<OsString, Option<PathBuf>>>,
+    defined: Mutex<FxHashMap<OsString, bool>>,
     aliases: Mutex<FxHashMap<PathBuf, Arc<resolve::Aliases>>>,
 }
 
@@ -97,13 +100,32 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The answer about `path` and `words`, which `ask` gives the first time.
+fn remembered<T: Clone>(
+    answers: &Mutex<FxHashMap<OsString, T>>,
+    path: &Path,
+    words: &[&str],
+    ask: impl FnOnce() -> T,
+) -> T {
+    let mut key = OsString::with_capacity(path.as_os_str().len() + 64);
+    key.push(path);
+    words.iter().flat_map(|word| ["\0", word]).for_each(|it| key.push(it));
+    let known = locked(answers).get(&key).cloned();
+    known.unwrap_or_else(|| {
+        let answer = ask();
+        locked(answers).insert(key, answer.clone());
+        answer
+    })
+}
+
 impl Project {
     pub fn new(root: PathBuf, files: Arc<dyn Files>) -> Self {
         Project::after(Imports::default(), root, files)
     }
 
     pub fn after(imports: Imports, root: PathBuf, files: Arc<dyn Files>) -> Self {
-        let (audiences, has_no_regex_crate, modules, resolved, aliases) = Default::default();
+        let (audiences, has_no_regex_crate, modules, resolved, defined, aliases) =
+            Default::default();
         let (paths, earlier) = (Mutex::new(imports.paths), imports.modules);
         Project {
             root,
@@ -114,6 +136,7 @@ impl Project {
             modules,
             earlier,
             resolved,
+            defined,
             aliases,
         }
     }
@@ -249,7 +272,7 @@ impl Project {
 
     /// Whether other projects may import what the file at `path` exports.
     pub(crate) fn offers_exports(&self, path: &Path, family: Family) -> bool {
-        let is_private = |part: &std::ffi::OsStr| {
+        let is_private = |part: &OsStr| {
             part.to_str().is_some_and(|it| it.starts_with('_') && !it.starts_with("__init__"))
         };
         let inside = path.strip_prefix(&self.root).unwrap_or(path);
@@ -262,18 +285,12 @@ impl Loader for Project {
     fn resolve(&self, from: &Module, specifier: &str) -> Option<PathBuf> {
         let path = &from.file.path;
         // A Rust path is read from the module, and any other from its folder.
-        let key = (
-            if from.family == Family::Rust { path } else { path.parent()? }.to_owned(),
-            format!("{}{specifier}", from.family as u8).into(),
-        );
-        if let Some(known) = locked(&self.resolved).get(&key) {
-            return known.clone();
-        }
-        let found = self
-            .find_import(path, from.family, specifier)
-            .filter(|it| self.files.is_in_project(it, &self.root));
-        locked(&self.resolved).insert(key, found.clone());
-        found
+        let base = if from.family == Family::Rust { path } else { path.parent()? };
+        let family = ["js", "py", "rs"][from.family as usize];
+        remembered(&self.resolved, base, &[family, specifier], || {
+            let found = self.find_import(path, from.family, specifier);
+            found.filter(|it| self.files.is_in_project(it, &self.root))
+        })
     }
 
     fn is_older(&self, module: &Module, package: &str, major: u32) -> bool {
@@ -291,13 +308,16 @@ impl Loader for Project {
     }
 
     fn may_define(&self, path: &Path, name: &str) -> bool {
-        let kept = locked(&self.modules).texts.get(path).cloned();
-        let file = kept.or_else(|| {
+        let read = || {
             let (file, modules) = (self.files.source(path).ok()?, &mut *locked(&self.modules));
             modules.bytes += file.text.len();
             modules.texts.insert(path.to_owned(), file.clone());
             Some(file)
-        });
-        file.is_some_and(|file| file.text.contains(name) || mentions::has_star(&file.text))
+        };
+        remembered(&self.defined, path, &[name], || {
+            let kept = locked(&self.modules).texts.get(path).cloned();
+            kept.or_else(read)
+                .is_some_and(|it| it.text.contains(name) || mentions::has_star(&it.text))
+        })
     }
 }

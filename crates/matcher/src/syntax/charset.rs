@@ -106,7 +106,9 @@ impl CharSet {
     }
 
     pub fn intersects(&self, other: &CharSet) -> bool {
-        self.ascii() & other.ascii() != 0 || self.common_ranges(other).next().is_some()
+        let is_wide = |set: &CharSet| set.ranges().last().is_some_and(|range| range.1 >= 128);
+        self.ascii() & other.ascii() != 0
+            || is_wide(self) && is_wide(other) && self.common_ranges(other).next().is_some()
     }
 
     pub fn difference(&self, other: &CharSet) -> CharSet {

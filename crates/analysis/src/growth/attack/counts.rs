@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use rexamine_matcher::syntax::{Char, Kind, Node, Repeat};
+use rexamine_matcher::syntax::{Char, CharSet, Kind, Node, Repeat};
 
 use crate::growth::verdict::Attack;
 
@@ -21,7 +21,9 @@ pub struct Counts {
 impl Counts {
     pub fn new(root: &Node, attack: &Attack) -> Self {
         let pump = attack.parts.iter().map(|part| part.pump.len()).min().unwrap_or(0).max(1);
-        let pumps = |limit| (counted_length(root, attack, limit) / pump as f64).min(1e9) as usize;
+        let pumped = attack.parts.iter().flat_map(|part| part.pump.iter());
+        let pumped = CharSet::from_ranges(pumped.map(|&c| (c, c)));
+        let pumps = |limit| (counted_length(root, &pumped, limit) / pump as f64).min(1e9) as usize;
         Counts { loops_start: pumps(Limit::Min), end: pumps(Limit::Max) }
     }
 }
@@ -37,10 +39,10 @@ fn takes(node: &Node, c: Char) -> bool {
 }
 
 /// How much of a pump the pattern takes before its loops start, or before its counts end.
-fn counted_length(node: &Node, attack: &Attack, limit: Limit) -> f64 {
-    let inner = node.children().map(|child| counted_length(child, attack, limit));
-    let pumped = || attack.parts.iter().flat_map(|part| part.pump.iter());
-    let takes_pump = |node: &Node| pumped().any(|&c| takes(node, c));
+fn counted_length(node: &Node, pumped: &CharSet, limit: Limit) -> f64 {
+    let inner = node.children().map(|child| counted_length(child, pumped, limit));
+    let takes_pump =
+        |node: &Node| matches!(&node.kind, Kind::Set(set) if set.chars.intersects(pumped));
     match &node.kind {
         Kind::Set(_) => f64::from(limit == Limit::Min && takes_pump(node)),
         Kind::Alternation(_) => inner.fold(0.0, f64::max),

@@ -91,7 +91,7 @@ impl<'a> Graph<'a> {
             reverse,
             nodes: Bfs::new(starts),
             components: Components::new(&[0], |_| 0),
-            moves: Vec::with_capacity(reverse.nfa().edge_count()),
+            moves: Vec::with_capacity(3 * reverse.nfa().edge_count()),
             offsets: vec![0],
             looping: Vec::new(),
             turns: 0,

@@ -55,7 +55,8 @@ fn rows_where(wanted: impl Fn(&(&str, &[&str], i64)) -> bool) -> u16 {
 }
 
 pub fn named_flag(name: &str) -> Option<Flags> {
-    let rows = rows_where(|(_, names, _)| names.contains(&name.trim_start_matches("RegexFlag.")));
+    let name = name.strip_prefix("RegexFlag.").unwrap_or(name);
+    let rows = rows_where(|(_, names, _)| names.contains(&name));
     (rows != 0).then_some(Flags { rows, is_named: true, is_partly_unknown: false })
 }
 
