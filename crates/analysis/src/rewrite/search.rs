@@ -76,8 +76,12 @@ impl<'a> Search<'a> {
             None => self.faults_in(&draft, CAREFUL_STEPS).filter(|it| !it.is_empty())?,
         };
         let mut mended = Mended { draft, difference: Difference::None };
+        // The loops behind a polynomial make a fault with each other.
+        let mut left =
+            slowdown.degree.map_or(1, |it| it as usize * it.saturating_sub(1) as usize / 2);
         while let Some(fault) = faults.first() {
-            (mended, faults) = self.step(&mended, fault)?;
+            (mended, faults) = self.step(&mended, fault, left)?;
+            left = faults.len();
         }
         let mended = self.without_needless_steps(mended);
         Some(self.without_needless_tail(&mended).unwrap_or(mended))
@@ -90,7 +94,8 @@ impl<'a> Search<'a> {
 
     /// The best rewrite that removes `fault`, with the faults that remain: a safe one, else one that
     /// is safe for the uses in sight, else the first that keeps the results on ordinary text.
-    fn step(&mut self, old: &Mended, fault: &Fault) -> Option<(Mended, Vec<Fault>)> {
+    /// `fault` is one of `left`.
+    fn step(&mut self, old: &Mended, fault: &Fault, left: usize) -> Option<(Mended, Vec<Fault>)> {
         let candidates = self.rewriter(&old.draft).candidates(fault.severity, &fault.cause);
         // Each with how much it changes, and its draft if that has been made.
         let mut unsafe_ones = Vec::new();
@@ -115,7 +120,8 @@ impl<'a> Search<'a> {
             }
         }
         if unsafe_ones.iter().all(|(difference, ..)| *difference != Difference::UnseenUses) {
-            self.lossy_steps = self.lossy_steps.checked_sub(1)?;
+            // Such a step seldom mends more than one fault.
+            self.lossy_steps = self.lossy_steps.checked_sub(1).filter(|it| left <= it + 2)?;
         }
         unsafe_ones.sort_by_key(|(difference, ..)| *difference != Difference::UnseenUses);
         unsafe_ones.into_iter().find_map(|(difference, standing, edits, draft)| {
