@@ -83,8 +83,13 @@ fn examine(
     abstraction: Abstraction,
     attacks: &mut AttackSearch<'_>,
 ) -> Limited<Outcome> {
-    query.analyse_paths(abstraction, &mut Budget::new(COARSE_STEPS), |coarse, _| {
-        let alphabet = &coarse.model.alphabet;
+    query.analyse_loops(abstraction, &mut Budget::new(COARSE_STEPS), |mut coarse, budget| {
+        let (alphabet, exponential) = (&coarse.model.alphabet, proposals(&coarse));
+        attacks.try_likely(&exponential, alphabet);
+        if exponential.is_empty() || !attacks.has_shown_all(&exponential) {
+            coarse.add_polynomial(None, budget);
+        }
+        let coarse = &coarse;
         let left = narrow_down(coarse, attacks);
         let outcome = if coarse.is_complete && left.is_empty() && coarse.model.is_sound {
             let work = coarse.bounded_work();

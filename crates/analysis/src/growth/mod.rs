@@ -90,9 +90,15 @@ fn from_the_tree(regex: &Regex, mode: Mode) -> Option<Growth> {
             "no backtracking engine has synchronized exponents".to_owned(),
         ));
     }
-    let is_linear = (engine::never_backtracks(regex) && mode != Mode::All)
-        || bounded_steps(&regex.root).0 <= HARMLESS_WORK;
+    let is_linear =
+        (engine::never_backtracks(regex) && mode != Mode::All) || is_bounded(&regex.root);
     is_linear.then_some(Growth::Linear)
+}
+
+/// A long word list takes many steps, but few for each of its nodes: its choices do not multiply.
+fn is_bounded(root: &Node) -> bool {
+    let steps = bounded_steps(root).0;
+    steps <= HARMLESS_WORK || steps.is_finite() && steps <= 2.0 * root.descendants().count() as f64
 }
 
 /// Upper bounds on the steps spent in `node` at one position, and on the ways out of it.

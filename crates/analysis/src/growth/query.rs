@@ -40,18 +40,48 @@ impl Query<'_> {
         budget: &mut Budget,
         read: impl FnOnce(&PathAnalysis<'_>, &mut Budget) -> T,
     ) -> Limited<T> {
+        self.analyse_loops(abstraction, budget, |mut paths, budget| {
+            paths.add_polynomial(None, budget);
+            read(&paths, budget)
+        })
+    }
+
+    /// The same with the exponential ambiguity alone, which is far cheaper to find.
+    pub fn analyse_loops<T>(
+        self,
+        abstraction: Abstraction,
+        budget: &mut Budget,
+        read: impl FnOnce(PathAnalysis<'_>, &mut Budget) -> T,
+    ) -> Limited<T> {
         let backtracks = !engine::never_backtracks(self.regex);
         let model =
             &Model::new(self.regex, self.root, self.mode, self.is_one_line, abstraction, budget)?;
         let reverse = ReverseDfa::coarse(&model.nfa, budget)?;
         let graph = &Graph::new(&reverse, &|_, _| true, budget)?;
-        let mut found = Ambiguity::default();
-        let is_complete = found.search(graph, None, backtracks, budget).is_ok();
-        Ok(read(&PathAnalysis { model, graph, found, is_complete, backtracks }, budget))
+        Ok(read(PathAnalysis::of_loops(model, graph, backtracks, budget), budget))
     }
 }
 
-impl PathAnalysis<'_> {
+impl<'a> PathAnalysis<'a> {
+    fn of_loops(
+        model: &'a Model,
+        graph: &'a Graph<'a>,
+        backtracks: bool,
+        budget: &mut Budget,
+    ) -> Self {
+        let edas = if backtracks { paths::find_edas(graph, budget) } else { Ok(Vec::new()) };
+        let is_complete = edas.is_ok();
+        let found = Ambiguity { edas: edas.unwrap_or_default(), ..Ambiguity::default() };
+        PathAnalysis { model, graph, found, is_complete, backtracks }
+    }
+
+    /// In a refined analysis, only where the `coarse` one found something.
+    pub fn add_polynomial(&mut self, coarse: Option<&PathAnalysis<'_>>, budget: &mut Budget) {
+        let coarse = coarse.map(|it| (it.graph, &it.found));
+        self.is_complete = self.is_complete
+            && self.found.search_polynomial(self.graph, coarse, self.backtracks, budget).is_ok();
+    }
+
     pub fn is_unambiguous(&self) -> bool {
         self.is_complete && self.found.is_empty()
     }
@@ -95,9 +125,8 @@ impl PathAnalysis<'_> {
     ) -> Limited<T> {
         let reverse = self.graph.reverse.refine(scope, budget)?;
         let graph = &Graph::new(&reverse, &self.found.leads_to_loops(self.graph), budget)?;
-        let mut found = Ambiguity::default();
-        let searched =
-            found.search(graph, Some((self.graph, &self.found)), self.backtracks, budget);
-        Ok(read(&PathAnalysis { graph, found, is_complete: searched.is_ok(), ..*self }))
+        let mut fine = PathAnalysis::of_loops(self.model, graph, self.backtracks, budget);
+        fine.add_polynomial(Some(self), budget);
+        Ok(read(&fine))
     }
 }

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use rexamine_matcher::automaton::{Budget, Limited};
 use rustc_hash::FxHashSet;
 
-use super::eda::{Eda, find_edas};
+use super::eda::Eda;
 use super::graph::{Graph, Node, NodeId};
 use super::ida::{Idas, find_idas};
 use crate::growth::model::StateId;
@@ -22,16 +22,13 @@ impl Ambiguity {
 
     /// Searches the whole of `graph`, or, given a coarser graph's result, only where that found
     /// something. What was found before the budget ran out stays.
-    pub fn search(
+    pub fn search_polynomial(
         &mut self,
         graph: &Graph<'_>,
         coarse: Option<(&Graph<'_>, &Ambiguity)>,
         backtracks: bool,
         budget: &mut Budget,
     ) -> Limited<()> {
-        if backtracks {
-            self.edas = find_edas(graph, budget)?;
-        }
         let mut seeds = match coarse {
             Some((coarse, found)) => found.refined_pairs(coarse, graph, budget)?,
             None => all_pairs(graph, budget)?,

@@ -11,7 +11,7 @@ mod search;
 
 pub use ambiguity::Ambiguity;
 pub use bound::{WorkBound, paths_from_one_position};
-pub use eda::Eda;
+pub use eda::{Eda, find_edas};
 pub use graph::{Graph, NodeId, Word};
 pub use ida::Ida;
 pub use reverse::ReverseDfa;
