@@ -1,5 +1,7 @@
 //! What the evaluation of one file saw: the patterns that were compiled, and what became of them.
 
+use std::sync::Arc;
+
 use rexamine_matcher::syntax::{Dialect, GroupName, Mode, Pattern, Text};
 use rustc_hash::FxHashMap;
 
@@ -22,7 +24,7 @@ pub struct Observed {
     pub followed: Vec<FunctionKey>,
     /// Those that have a caller which was not followed.
     pub unfollowed: Vec<FunctionKey>,
-    /// What it takes from modules that were not found: the last part of each module's name, and the
+    /// What it takes from modules that were not found: the [`crate::eval::lost_name`] of each, and the
     /// name taken. An empty module stands for a page's globals, and an empty name for all names.
     pub unresolved: Vec<(Name, Name)>,
     /// The names by which other files could reach something that bears on a pattern.
@@ -48,7 +50,8 @@ pub struct Enclosed {
 
 #[derive(Clone)]
 pub struct Compiled {
-    pub glyphs: Vec<Glyph>,
+    /// Shared by the patterns that are compiled again and again.
+    pub glyphs: Arc<[Glyph]>,
     /// The expression that gives its text.
     pub place: Place,
     /// The one that finished that text, which may be in a helper.

@@ -189,9 +189,10 @@ impl<'m> Machine<'m> {
                 let owner = self.import(&outer, importer, at);
                 return if name.is_empty() { owner } else { self.member(owner, name, at) };
             }
-            self.seen
-                .unresolved
-                .push((stem(specifier).into(), if name == "default" { "" } else { name }.into()));
+            self.seen.unresolved.push((
+                lost_name(specifier, module.family),
+                if name == "default" { "" } else { name }.into(),
+            ));
             let specifier = specifier.trim_start_matches("node:");
             return self.named(
                 if matches!(name, "" | "default") {
@@ -365,13 +366,17 @@ impl<'m> Machine<'m> {
     }
 }
 
-/// The last part of a specifier, by which it is matched with the file that it may mean.
-fn stem(specifier: &str) -> &str {
+/// What is kept of a specifier that was not found, to match it with the files that it may mean: its
+/// last part, or else a slash and all of an absolute Python import.
+pub fn lost_name(specifier: &str, family: Family) -> Name {
+    if family == Family::Python && !specifier.starts_with('.') {
+        return Name::from_iter(["/", specifier]);
+    }
     let last = specifier.rsplit('/').next().unwrap_or(specifier);
     match last.rsplit_once('.') {
-        Some((stem, "js" | "mjs" | "cjs" | "ts" | "jsx" | "tsx" | "vue" | "svelte")) => stem,
-        Some((_, last)) => last,
-        None => last,
+        Some((stem, "js" | "mjs" | "cjs" | "ts" | "jsx" | "tsx" | "vue" | "svelte")) => stem.into(),
+        Some((_, last)) => last.into(),
+        None => last.into(),
     }
 }
 

@@ -45,11 +45,12 @@ use typed_arena::Arena;
 use self::conditions::{Condition, Conditions};
 use self::entries::Task;
 use self::imports::Instance;
-pub use self::imports::module_stem;
+pub use self::imports::{lost_name, module_stem};
 use self::paths::{Exit, Guard};
 use self::patterns::PatternState;
 use self::value::*;
 use self::variables::Scope;
+use crate::glyphs::Glyph;
 use crate::ir::{Family, FunctionId, Label, Module, Name, Place, Span};
 use crate::libraries::Libraries;
 use crate::limits::{FILE_STEPS, FILE_STEPS_A_NODE};
@@ -118,6 +119,8 @@ struct Heap<'m> {
     objects: Vec<Object<'m>>,
     /// Beside each of `seen.patterns`.
     patterns: Vec<PatternState>,
+    /// The text that each expression last gave a pattern.
+    last_compiled: FxHashMap<Place, Arc<[Glyph]>>,
     /// What is known of each hole; the first is nothing.
     holes: Vec<Unknown>,
     /// The ids of the members that have been read of unknown values.

@@ -173,8 +173,12 @@ impl<'m> Machine<'m> {
             ..PatternState::default()
         };
         self.heap.patterns.push(state);
+        let last = self.heap.last_compiled.entry(place).or_default();
+        if **last != *glyphs {
+            *last = glyphs.into();
+        }
         self.seen.patterns.push(Compiled {
-            glyphs,
+            glyphs: last.clone(),
             place,
             made_at: place,
             call,

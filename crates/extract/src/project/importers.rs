@@ -1,7 +1,7 @@
 //! The files that were not named, but have a say in the patterns of those that were.
 //!
 //! A file can use another's names only if it mentions both that file and one of the names, which a
-//! search of its text shows. Those that do are evaluated, and what they offer in turn is looked for in
+//! search of its text shows. Those that do, and whose imports can lead there, are evaluated, and what they offer in turn is looked for in
 //! the same way. That leads from a helper up to the request that reaches it.
 
 use std::borrow::Cow;
@@ -16,7 +16,7 @@ use rustc_hash::FxHashSet;
 use super::Project;
 use super::mentions::{has_star, has_star_of, mentions, names_module};
 use super::stakes::{Stake, Stakes, TextMatters};
-use crate::eval::module_stem;
+use crate::eval::{Loader, lost_name, module_stem};
 use crate::ir::{Family, FileId, Kind, Module, Name, Node, Shape, Target};
 use crate::limits::MAX_IMPORTER_DISTANCE;
 use crate::lower::family;
@@ -58,7 +58,7 @@ impl Offer {
         let (text, family) = (&file.text, family(file.language));
         let is_named = |name: &Name| name == "default" || mentions(text, name);
         family_of(&self.path) == Some(family)
-            && (self.is_implied_in(file) || names_module(text, module_stem(&self.path), family))
+            && (self.is_implied_in(file) || names_module(text, &self.path, family))
             && (self.names.iter().any(is_named) || self.is_starred_by(file))
     }
 
@@ -113,12 +113,11 @@ impl Project {
         let others = others.filter(|path| families.contains(&family_of(path)));
         let mut others: Vec<_> = others.filter_map(|path| self.files.source(&path).ok()).collect();
         for _ in 0..MAX_IMPORTER_DISTANCE {
-            let taken = remove_takers(&offers, &mut others);
-            let visit = |(file, taken): &(Arc<File>, Vec<&Offer>)| {
-                let module = self.module(&file.path, true).ok()?;
-                let evaluated = self.evaluate(&file.path).ok()?;
+            let taken = self.remove_takers(&offers, &mut others);
+            let visit = |(module, taken): &(Arc<Module>, Vec<&Offer>)| {
+                let evaluated = self.evaluate(&module.file.path).ok()?;
                 let mut next = self.offers(&evaluated, &stakes);
-                next.extend(self.passed_on(&module, &evaluated.observed, taken));
+                next.extend(self.passed_on(module, &evaluated.observed, taken));
                 Some((evaluated, next))
             };
             let (evaluated, next): (Vec<_>, Vec<_>) =
@@ -164,29 +163,49 @@ impl Project {
         };
         Stake::ALL.into_iter().map(offer).filter(|it| !it.names.is_empty()).collect()
     }
-}
 
-/// Moves out each file that may take up some of the offers, with those.
-fn remove_takers<'a>(
-    offers: &'a [Offer],
-    files: &mut Vec<Arc<File>>,
-) -> Vec<(Arc<File>, Vec<&'a Offer>)> {
-    let stems = AhoCorasick::new(offers.iter().map(|it| module_stem(&it.path)));
-    let (Ok(stems), false) = (stems, offers.is_empty()) else { return Vec::new() };
-    let is_unnamed =
-        |&index: &usize| offers[index].is_global || offers[index].implied_in().is_some();
-    let unnamed: Vec<_> = (0..offers.len()).filter(is_unnamed).collect();
-    let taken_by = |file: Arc<File>| {
-        let by_stem = stems.find_overlapping_iter(&file.text).map(|it| it.pattern().as_usize());
-        let implied = unnamed.iter().copied().filter(|&it| offers[it].is_implied_in(&file));
-        let near: FxHashSet<usize> = by_stem.chain(implied).collect();
-        let taken: Vec<_> =
-            near.into_iter().map(|it| &offers[it]).filter(|it| it.is_taken_by(&file)).collect();
-        if taken.is_empty() { Either::Right(file) } else { Either::Left((file, taken)) }
-    };
-    let (takers, rest) = files.par_drain(..).partition_map(taken_by);
-    *files = rest;
-    takers
+    /// Moves out each file that may take up some of the offers, with those.
+    fn remove_takers<'a>(
+        &self,
+        offers: &'a [Offer],
+        files: &mut Vec<Arc<File>>,
+    ) -> Vec<(Arc<Module>, Vec<&'a Offer>)> {
+        let stems = AhoCorasick::new(offers.iter().map(|it| module_stem(&it.path)));
+        let (Ok(stems), false) = (stems, offers.is_empty()) else { return Vec::new() };
+        let is_unnamed =
+            |&index: &usize| offers[index].is_global || offers[index].implied_in().is_some();
+        let unnamed: Vec<_> = (0..offers.len()).filter(is_unnamed).collect();
+        let taken_by = |file: &File| {
+            let by_stem = stems.find_overlapping_iter(&file.text).map(|it| it.pattern().as_usize());
+            let implied = unnamed.iter().copied().filter(|&it| offers[it].is_implied_in(file));
+            let near: FxHashSet<usize> = by_stem.chain(implied).collect();
+            let mut taken: Vec<_> =
+                near.into_iter().map(|it| &offers[it]).filter(|it| it.is_taken_by(file)).collect();
+            let module = (!taken.is_empty()).then(|| self.module(&file.path, true).ok())??;
+            taken.retain(|offer| self.may_import(&module, offer));
+            (!taken.is_empty()).then_some((module, taken))
+        };
+        let sort = |file: Arc<File>| taken_by(&file).map_or(Either::Right(file), Either::Left);
+        let (takers, rest) = files.par_drain(..).partition_map(sort);
+        *files = rest;
+        takers
+    }
+
+    /// Many files are called `utils` or `search`. False if each import leads somewhere else.
+    fn may_import(&self, module: &Module, offer: &Offer) -> bool {
+        let is_package_above = |path: &Path| {
+            let folder = if path.ends_with("__init__.py") { path.parent() } else { Some(path) };
+            folder.is_some_and(|it| offer.path.starts_with(it))
+        };
+        let leads_there = |specifier: &Name| match self.resolve(module, specifier) {
+            Some(path) => path == offer.path || is_package_above(&path),
+            None => self.lost_names(&offer.path).contains(&lost_name(specifier, module.family)),
+        };
+        // A Rust path needs no import.
+        offer.is_global
+            || module.family == Family::Rust
+            || module.specifiers.iter().chain(&module.star_imports).any(leads_there)
+    }
 }
 
 /// The top-level names of `module` whose imports, or else whose definitions of any kind, lead to one

@@ -1,7 +1,10 @@
 //! What the text of a file shows of its imports, without parsing it. A wrong yes costs only time.
 
+use std::path::Path;
+
 use memchr::memmem;
 
+use crate::eval::module_stem;
 use crate::ir::Family;
 
 const STARS: [&str; 6] =
@@ -27,14 +30,26 @@ pub fn mentions(text: &str, word: &str) -> bool {
     occurrences(text, word).next().is_some()
 }
 
-/// Whether `stem` stands where a module's name could.
-pub fn names_module(text: &str, stem: &str, family: Family) -> bool {
+/// Whether the name of the module at `path` stands where a module's name could.
+pub fn names_module(text: &str, path: &Path, family: Family) -> bool {
+    let stem = module_stem(path);
+    // `re.search` is no module, unless its package goes by that name here.
+    let is_in_package = |owner: &str| {
+        let folders = path.ancestors().filter_map(|it| it.file_name()?.to_str());
+        let package = folders.skip(1 + usize::from(path.ends_with("__init__.py"))).next();
+        package.is_some_and(|it| owner.ends_with(it) || text.contains(&format!("{it} as ")))
+    };
     occurrences(text, stem).any(|at| {
         let (before, after) = line_around(text, at);
         let after = after.get(stem.len()..).unwrap_or_default();
         match family {
             Family::JavaScript => before.contains(QUOTES) && is_in_specifier(&text[..at], after),
-            Family::Python | Family::Rust => is_in_path(before, after),
+            Family::Python => {
+                is_in_import(before, after) || before.strip_suffix('.').is_some_and(is_in_package)
+            }
+            Family::Rust => {
+                before.ends_with("::") || after.starts_with("::") || is_in_import(before, after)
+            }
         }
     })
 }
@@ -47,19 +62,13 @@ fn is_in_specifier(before: &str, after: &str) -> bool {
         && (after.starts_with(QUOTES) || after.starts_with(['.', '/', '?']))
 }
 
-/// In an import, on a later line of one, or beside a dot or `::`.
-fn is_in_path(before: &str, after: &str) -> bool {
-    let is_name = |c: char| c.is_alphabetic() || c == '_';
+/// In an import, or on what may be a later line of one.
+fn is_in_import(before: &str, after: &str) -> bool {
     let is_listed = before.trim_end().chars().next_back().is_none_or(|it| ",({".contains(it))
         && (after.trim_start().chars().next().is_none_or(|it| ",)}#/\\".contains(it))
             || after.starts_with(" as "));
-    let is_code = !before.contains(['"', '\'', '#']);
-    let is_imported =
-        mentions(before, "import") || mentions(after, "import") || mentions(before, "use");
-    before.ends_with("::")
-        || after.starts_with("::")
-        || after.strip_prefix('.').is_some_and(|it| it.starts_with(is_name))
-        || is_code && (is_imported || is_listed || before.ends_with('.'))
+    let is_imported = ["import", "use", "from"].iter().any(|it| mentions(before, it));
+    !before.contains(['"', '\'', '#']) && (is_imported || is_listed)
 }
 
 fn occurrences(text: &str, word: &str) -> impl Iterator<Item = usize> {
@@ -88,6 +97,8 @@ mod tests {
             (Family::Python, "from app.rules import WORD", true),
             (Family::Python, "from app import (\n    other,\n    rules as r,\n)", true),
             (Family::Python, "import app\nmatch('x', app.rules.WORD)", true),
+            (Family::Python, "import app as a\nmatch('x', a.rules.WORD)", true),
+            (Family::Python, "import app\nself.rules.append(rules.first)", false),
             (Family::Python, "# the rules of the game", false),
             (Family::Python, "module = 'app.rules'", false),
             (Family::Rust, "use crate::{\n    rules,\n};", true),
@@ -98,7 +109,7 @@ mod tests {
             (Family::JavaScript, "const kind = 'rules' + rules.length", false),
         ];
         for (family, text, is_named) in cases {
-            assert_eq!(names_module(text, "rules", family), is_named, "{text}");
+            assert_eq!(names_module(text, Path::new("app/rules.x"), family), is_named, "{text}");
         }
         assert!(has_star_of("from .rules import *", "rules"));
         assert!(!has_star_of("from .other import *\nfrom .rules import WORD", "rules"));

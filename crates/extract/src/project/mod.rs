@@ -261,6 +261,22 @@ impl Project {
         self.module(&self.path_of(file), true).ok().map(|module| Source::of(&module))
     }
 
+    /// The [`eval::lost_name`]s that may mean the file at `path`. Any folder above its packages may be
+    /// on Python's path.
+    pub(crate) fn lost_names(&self, path: &Path) -> Vec<Name> {
+        let mut names = vec![eval::module_stem(path).into()];
+        if path.extension().is_some_and(|it| it == "py") {
+            let mut dotted = self.dotted_name(path);
+            let depth = dotted.split('.').count() + usize::from(path.ends_with("__init__.py"));
+            for folder in path.ancestors().skip(depth).take_while(|it| it.starts_with(&self.root)) {
+                names.push(Name::from_iter(["/", &dotted]));
+                let outer = folder.file_name().unwrap_or_default().to_string_lossy();
+                dotted = Name::from_iter([&outer, ".", &dotted]);
+            }
+        }
+        names
+    }
+
     fn audience(&self, family: Family) -> Audience {
         *self.audiences[family as usize]
             .get_or_init(|| manifest::audience(&self.root, family, &*self.files))

@@ -7,7 +7,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Evaluated, sharing};
 use crate::Role;
-use crate::eval::module_stem;
 use crate::glyphs::{self, Stretches};
 use crate::ir::{FileId, Name, Place};
 use crate::observed::{Compiled, FunctionKey, OutletKind, Run, RunText};
@@ -146,15 +145,14 @@ fn open_outlets(
         for file in files.iter_mut().filter(|it| !it.observed.outlets.is_empty()) {
             let path = project.path_of(file.observed.file);
             let is_offered = !file.is_test && project.offers_exports(&path, file.family);
+            let modules = project.lost_names(&path);
             let is_taken =
                 |module: &str, name: &str| unresolved.contains(&(module.into(), name.into()));
             for outlet in &file.observed.outlets {
                 let is_open = match &outlet.kind {
                     OutletKind::Export { name, is_public } if takes_exports => {
-                        let stem = module_stem(&path);
                         *is_public && is_offered
-                            || is_taken(stem, name)
-                            || is_taken(stem, "")
+                            || modules.iter().any(|it| is_taken(it, name) || is_taken(it, ""))
                             || file.is_classic_script && is_taken("", name)
                     }
                     OutletKind::Result(function) => {
@@ -184,7 +182,7 @@ fn absorb(pattern: &mut Compiled, other: Compiled, escaped_text: &mut Vec<Place>
     if pattern
         .glyphs
         .iter()
-        .zip(&other.glyphs)
+        .zip(&*other.glyphs)
         .any(|(a, b)| !a.is_hole() && (a.place, a.origin) != (b.place, b.origin))
     {
         escaped_text

@@ -155,7 +155,7 @@ impl Placing<'_> {
 
     fn site(mut self, project: &Project, draft: &Draft, base: Site) -> Site {
         let compiled = &draft.pattern;
-        let mut glyphs = compiled.glyphs.clone();
+        let mut glyphs = compiled.glyphs.to_vec();
         // What a server's template fills in is not known either.
         let is_filled_in = |it: &Glyph| {
             self.sources[&it.place.file]

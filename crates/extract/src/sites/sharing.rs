@@ -1,5 +1,7 @@
 //! Text that more than one thing reads.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::drafts::Draft;
@@ -27,7 +29,9 @@ pub fn fix_shared_text(drafts: &mut [Draft], mut shared: Vec<Place>) {
     for pattern in drafts.iter_mut().map(|it| &mut it.pattern) {
         let is_read = pattern.is_text_read;
         if is_read || glyphs::stretches(&pattern.glyphs).any(|it| shared.hold(it)) {
-            let fixed = pattern.glyphs.iter_mut().filter(|it| is_read || shared.hold(it.place));
+            let fixed = Arc::make_mut(&mut pattern.glyphs)
+                .iter_mut()
+                .filter(|it| is_read || shared.hold(it.place));
             fixed.for_each(|it| *it = it.fixed());
         }
     }

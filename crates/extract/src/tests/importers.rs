@@ -43,6 +43,22 @@ fn a_constant_is_followed_through_a_subclass_in_a_third_file() {
 }
 
 #[test]
+fn an_import_of_a_namesake_is_no_use() {
+    let is_seen_whole = |user: &str| {
+        let files = [
+            ("app/_lexer.py", "import re\n_WORD = re.compile('a+')\n_WORD.match(s)\n"),
+            ("app/__init__.py", ""),
+            ("user.py", user),
+        ];
+        extract_with(&files, &|_, _| true).sites[0].uses.iter().all(|it| it.seen)
+    };
+    assert!(is_seen_whole("from other._lexer import _WORD\nuse(_WORD)"));
+    assert!(is_seen_whole("from _lexer import _WORD\nuse(_WORD)"));
+    assert!(!is_seen_whole("from app._lexer import _WORD\nuse(_WORD)"));
+    assert!(!is_seen_whole("import app\nuse(app._lexer._WORD)"));
+}
+
+#[test]
 fn a_wrapper_is_still_followed_after_many_calls_in_vain() {
     let idle = "find(unknown + '*', text)\n".repeat(200);
     let filler = "    log(text)\n".repeat(100);
