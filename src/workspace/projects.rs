@@ -291,12 +291,12 @@ impl Files for Disk {
         path.is_file().then(|| read_file(path).ok())?.map(|bytes| settings_text(&bytes))
     }
 
-    fn sources(&self, root: &Path) -> Vec<PathBuf> {
+    fn sources(&self, root: &Path, is_wanted: &dyn Fn() -> bool) -> Vec<PathBuf> {
         let is_marked = locked(&self.roots).values().flatten().any(|it| it == root);
-        let mut sources =
-            project_sources(root, if is_marked { usize::MAX } else { MAX_LOOSE_ENTRIES });
+        let goes_on = |seen| (is_marked || seen < MAX_LOOSE_ENTRIES) && is_wanted();
+        let mut sources = project_sources(root, goes_on);
         sources.extend(self.unsaved.keys().filter(|it| !it.exists()).cloned());
-        sources.retain(|path| self.has_root(path, root));
+        sources.retain(|path| is_wanted() && self.has_root(path, root));
         sources
     }
 

@@ -13,15 +13,15 @@ use super::ignored;
 /// Every file below `root` whose extension is that of source code, in order. Ignored and vendored
 /// files and symbolic links are left out. No configuration is read and no file is opened, so the
 /// list is quick to make and the same for every command.
-/// No folder is entered once `most` entries have been seen.
-pub fn project_sources(root: &Path, most: usize) -> Vec<PathBuf> {
+/// A folder is entered only if `goes_on` after so many entries.
+pub fn project_sources(root: &Path, goes_on: impl Fn(usize) -> bool) -> Vec<PathBuf> {
     let (mut files, mut seen) = (Vec::new(), 0);
     let _never_fails = walk(root, Some(IgnoreFiles::above(root, root)), |path, kind| {
         if kind.is_ok_and(|kind| kind.is_file()) && is_source(path) {
             files.push(path.to_owned());
         }
         seen += 1;
-        Ok(seen < most)
+        Ok(goes_on(seen))
     });
     files.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
     files
@@ -125,6 +125,6 @@ mod tests {
         }
         fs::write(project.path().join(".gitignore"), "out").unwrap();
         let expected = ["a.ts", "b/c.py"].map(|name| project.path().join(name));
-        assert_eq!(project_sources(project.path(), usize::MAX), expected);
+        assert_eq!(project_sources(project.path(), |_| true), expected);
     }
 }

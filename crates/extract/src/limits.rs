@@ -22,8 +22,8 @@ pub const MAX_EVALUATION_DEPTH: usize = 1_000;
 pub const FILE_STEPS: usize = 100_000;
 pub const FILE_STEPS_A_NODE: usize = 10;
 /// The most of those for one function that is run on unknown arguments, so that it leaves some for
-/// the others: so many, and more for each of its bytes. One that compiles a pattern has four times as many.
-pub const ENTRY_STEPS: usize = 10_000;
+/// the others: so many, and more for each of its bytes. One that builds a pattern has four times as many.
+pub const ENTRY_STEPS: usize = 6_000;
 pub const ENTRY_STEPS_A_BYTE: usize = 2;
 /// The steps for one statement: when a pattern waits for its result, while the file loads, and otherwise.
 pub const WANTED_CALL_STEPS: usize = 25_000;

@@ -171,8 +171,8 @@ impl Files for Changed {
         self.files.manifest(path)
     }
 
-    fn sources(&self, root: &Path) -> Vec<PathBuf> {
-        self.files.sources(root)
+    fn sources(&self, root: &Path, is_wanted: &dyn Fn() -> bool) -> Vec<PathBuf> {
+        self.files.sources(root, is_wanted)
     }
 
     fn functions(&self, path: &Path) -> Vec<PatternFunction> {

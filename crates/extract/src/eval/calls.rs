@@ -331,6 +331,12 @@ impl<'m> Machine<'m> {
         covers: bool,
     ) -> Value<'m> {
         let (module, function) = (self.heap.modules[closure.module].module, closure.function);
+        if function.summary.compiles
+            && (invocation.is_none() || function.summary.may_return_pattern)
+        {
+            let reserve = std::mem::take(&mut self.steps.entry_reserve);
+            self.steps.entry_limit.iter_mut().for_each(|it| *it += reserve);
+        }
         let class_of = |this: &Self, it: &Value<'m>| {
             it.object()
                 .filter(|&it| this.heap.objects[it].shape == Shape::Instance)

@@ -126,8 +126,8 @@ impl<'m> Machine<'m> {
         self.path.entry = is_plain.then_some(key);
         self.steps.call_limit = self.steps.taken + CALL_STEPS;
         let steps = ENTRY_STEPS + ENTRY_STEPS_A_BYTE * closure.function.span.range().len();
-        let factor = if closure.function.summary.compiles { 4 } else { 1 };
-        self.steps.entry_limit = Some(self.steps.taken + factor * steps);
+        self.steps.entry_limit = Some(self.steps.taken + steps);
+        self.steps.entry_reserve = 3 * steps;
         let (_, result) = self.perhaps(|this| {
             this.path.entered = Some((this.now(), receiver.object()));
             let result = this.run_closure(closure, receiver, None, covers);
@@ -198,7 +198,7 @@ impl<'m> Machine<'m> {
         self.explore_cached(instance, &methods);
     }
 
-    /// Runs the other methods that read a pattern which one of them has cached in the class.
+    /// Runs the other methods that read a pattern which one of them has cached.
     fn explore_cached(&mut self, instance: ObjectId, methods: &[Rc<Closure<'m>>]) {
         let cached = std::mem::take(&mut self.work.cached);
         if cached.is_empty() {
@@ -358,7 +358,11 @@ impl<'m> Machine<'m> {
         let reached =
             self.seen.patterns.iter().filter(|it| it.call.is_none() && it.place.file == root.id);
         let reached: FxHashSet<_> = reached.map(|it| it.place.span).collect();
-        for function in root.functions.iter().filter(|it| it.summary.makes_pattern) {
+        if reached.len() == root.functions.iter().map(|it| it.summary.regex_literals).sum::<usize>()
+        {
+            return;
+        }
+        for function in root.functions.iter().filter(|it| it.summary.regex_literals > 0) {
             for code in
                 function.parameters.iter().flat_map(|it| &it.default).chain([&function.body])
             {

@@ -190,21 +190,23 @@ impl<'m> Machine<'m> {
         holder: Option<ObjectId>,
         value: &Value<'m>,
     ) {
-        if let Some((since, instance)) = self.path.entered
+        if let Some((since, _)) = self.path.entered
             && born < since
             && !self.path.is_loading
-            && holder.is_none_or(|it| Some(it) != instance && !self.is_entered_class(it))
+            && !holder.is_some_and(|it| self.is_entered(it))
             && self.holds_regex(value)
         {
             self.escape_keeping_shape(value);
         }
     }
 
-    /// Whether it is the class of the instance whose method is the entry.
-    pub(super) fn is_entered_class(&self, object: ObjectId) -> bool {
-        let instance = self.path.entered.and_then(|it| it.1).map(|it| &self.heap.objects[it]);
-        instance.is_some_and(|it| it.ancestors.first() == Some(&object))
-            && self.heap.objects[object].shape == Shape::Class
+    /// Whether it is the object whose method is the entry, or the class of that.
+    pub(super) fn is_entered(&self, object: ObjectId) -> bool {
+        self.path.entered.and_then(|it| it.1).is_some_and(|receiver| {
+            let is_class = self.heap.objects[object].shape == Shape::Class;
+            receiver == object
+                || is_class && self.heap.objects[receiver].ancestors.first() == Some(&object)
+        })
     }
 
     /// Makes unknown whatever a call of the function, or of those that it calls, may change.

@@ -40,7 +40,7 @@ impl<'m> Machine<'m> {
                 // A method may yet cache a pattern there.
                 if self.heap.objects[*id].shape == Shape::Class
                     && found.as_ref().is_none_or(|it| it.may_be(&Value::is_nothing))
-                    && !self.is_entered_class(*id)
+                    && !self.is_entered(*id)
                 {
                     self.work.asked_of_unknowns.insert(name.into());
                 }
@@ -187,7 +187,7 @@ impl<'m> Machine<'m> {
             Shape::Class | Shape::Instance => self.holds_regex(value),
             _ => is_struct && self.holds_regex(value),
         };
-        if is_held && self.is_entered_class(object) && self.holds_regex(value) {
+        if is_held && self.is_entered(object) && self.holds_regex(value) {
             self.work.cached.push((name.into(), (self.module().id, self.frame().function)));
         }
         if is_held {

@@ -205,7 +205,7 @@ struct Work<'m> {
     asked_of_unknowns: FxHashSet<Name>,
     /// Each instance, with a name under which it holds a pattern.
     held: Vec<(ObjectId, Name)>,
-    /// The names under which the methods just run have cached a pattern in their class, each with
+    /// The names under which the methods just run have cached a pattern in their instance or its class, each with
     /// the function that did.
     cached: Vec<(Name, FunctionKey)>,
     /// The root's expressions that make or run a pattern, or call something that does.
@@ -219,6 +219,8 @@ struct Steps {
     limit: usize,
     /// The limit for the entry at hand, if it has one.
     entry_limit: Option<usize>,
+    /// What is added to that when it comes to a function that builds a pattern.
+    entry_reserve: usize,
     /// The limit for the call that an entry has made.
     call_limit: usize,
     copied: usize,

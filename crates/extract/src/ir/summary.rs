@@ -23,6 +23,7 @@ pub struct Summary {
     pub receiver_reads: Vec<Name>,
     /// The [`sketch`] of those.
     pub receiver_sketch: u128,
+    pub regex_literals: usize,
     /// It has a regex literal, or a call that may compile a pattern.
     pub makes_pattern: bool,
     /// It has such a call, or one that compiles a pattern just to run it.
@@ -223,7 +224,10 @@ impl<'m> Pass<'m> {
             }
             Kind::Slice(_) => self.summary().measures = true,
             Kind::Member(_, name) if name == "length" => self.summary().measures = true,
-            Kind::Regex(_) => self.summary().makes_pattern = true,
+            Kind::Regex(_) => {
+                self.summary().makes_pattern = true;
+                self.summary().regex_literals += 1;
+            }
             Kind::Return(value) => {
                 self.returns |= !matches!(value.kind, Kind::Undefined | Kind::Null | Kind::Bool(_));
                 self.summary().may_return_pattern |= is_written_as_pattern(value);

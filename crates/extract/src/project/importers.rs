@@ -7,6 +7,8 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use aho_corasick::AhoCorasick;
 use rayon::iter::Either;
@@ -76,42 +78,38 @@ impl Offer {
 }
 
 impl Project {
-    pub(super) fn evaluate_importers(
+    /// What `evaluate_named` gives, and then the other files that have a say.
+    pub(super) fn with_importers(
         &self,
         named: &[PathBuf],
-        evaluated: &[Result<Evaluated, String>],
+        evaluate_named: impl FnOnce() -> Vec<Result<Evaluated, String>> + Send,
         text_matters: TextMatters<'_>,
-    ) -> Vec<Evaluated> {
-        let mut done: FxHashSet<PathBuf> = named.iter().cloned().collect();
-        let stakes = Stakes::new(evaluated.iter().flatten().map(|it| &it.observed), text_matters);
-        // The files in which these write or make their patterns have uses of their own for them.
-        let mut sources: Vec<_> = stakes.sources().map(|it| self.path_of(it)).collect();
-        sources.retain(|path| done.insert(path.clone()));
-        sources.sort();
-        let mut more: Vec<_> =
-            sources.par_iter().with_max_len(1).filter_map(|it| self.evaluate(it).ok()).collect();
-
-        let mut offering: Vec<_> = evaluated.iter().flatten().chain(&more).collect();
-        offering.retain(|it| !it.observed.offered.is_empty());
-        let list_others = || {
-            let mut others = self.files.sources(&self.root);
-            others.retain(|path| !done.contains(path));
-            others
+    ) -> Vec<Result<Evaluated, String>> {
+        let is_wanted = AtomicBool::new(true);
+        let read_others = || self.read_others(named, &|| is_wanted.load(Relaxed));
+        let start = |has_others: bool| {
+            let mut evaluated = evaluate_named();
+            let observed = evaluated.iter().flatten().map(|it| &it.observed);
+            let stakes = Stakes::new(observed, text_matters);
+            // The files in which these write or make their patterns have uses of their own for them.
+            let mut sources: Vec<_> = stakes.sources().map(|it| self.path_of(it)).collect();
+            sources.sort();
+            let more = sources.par_iter().with_max_len(1).map(|it| self.evaluate(it));
+            evaluated.par_extend(more.filter(Result::is_ok));
+            let offering = evaluated.par_iter().flatten().filter(|_| has_others);
+            let offers: Vec<_> = offering.flat_map(|it| self.offers(it, &stakes)).collect();
+            is_wanted.store(!offers.is_empty(), Relaxed);
+            (evaluated, stakes, sources, offers)
         };
-        // Where many are named, there are most likely no others, and that is the quicker thing to see.
-        let listed = (offering.len() > FEW_FILES).then(list_others);
-        if listed.as_ref().is_some_and(Vec::is_empty) {
-            return more;
-        }
-        let mut offers: Vec<_> =
-            offering.par_iter().flat_map(|it| self.offers(it, &stakes)).collect();
-        if offers.is_empty() {
-            return more;
-        }
-        let families: FxHashSet<_> = offers.iter().map(|it| family_of(&it.path)).collect();
-        let others = listed.unwrap_or_else(list_others).into_par_iter();
-        let others = others.filter(|path| families.contains(&family_of(path)));
-        let mut others: Vec<_> = others.filter_map(|path| self.files.source(&path).ok()).collect();
+        let ((mut all, stakes, sources, mut offers), mut others) = if named.len() > FEW_FILES {
+            // There are most likely no others, and that is the quicker thing to see.
+            let others = read_others();
+            (start(!others.is_empty()), others)
+        } else {
+            // They are read meanwhile, until it is clear that nothing is offered to them.
+            rayon::join(|| start(true), read_others)
+        };
+        others.retain(|file| sources.binary_search(&file.path).is_err());
         for _ in 0..MAX_IMPORTER_DISTANCE {
             let taken = self.remove_takers(&offers, &mut others);
             let visit = |(module, taken): &(Arc<Module>, Vec<&Offer>)| {
@@ -122,10 +120,24 @@ impl Project {
             };
             let (evaluated, next): (Vec<_>, Vec<_>) =
                 taken.par_iter().with_max_len(1).filter_map(visit).unzip();
-            more.extend(evaluated);
+            all.extend(evaluated.into_iter().map(Ok));
             offers = next.into_iter().flatten().collect();
         }
-        more
+        all
+    }
+
+    /// The project's files that are in the languages of `named`, and not among them.
+    fn read_others(
+        &self,
+        named: &[PathBuf],
+        is_wanted: &(dyn Fn() -> bool + Sync),
+    ) -> Vec<Arc<File>> {
+        let families: FxHashSet<_> = named.iter().map(|it| family_of(it)).collect();
+        let named: FxHashSet<_> = named.iter().map(|it| it.as_os_str()).collect();
+        let others = self.files.sources(&self.root, is_wanted).into_par_iter();
+        let others = others.filter(|it| !named.contains(it.as_os_str()) && is_wanted());
+        let others = others.filter(|path| families.contains(&family_of(path)));
+        others.filter_map(|path| self.files.source(&path).ok()).collect()
     }
 
     fn offers(&self, evaluated: &Evaluated, stakes: &Stakes<'_>) -> Vec<Offer> {

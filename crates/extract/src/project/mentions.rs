@@ -45,7 +45,8 @@ pub fn names_module(text: &str, path: &Path, family: Family) -> bool {
         match family {
             Family::JavaScript => before.contains(QUOTES) && is_in_specifier(&text[..at], after),
             Family::Python => {
-                is_in_import(before, after) || before.strip_suffix('.').is_some_and(is_in_package)
+                let is_member = before.strip_suffix('.').is_some_and(is_in_package);
+                is_in_import(before, after) || is_member && !after.starts_with(QUOTES)
             }
             Family::Rust => {
                 before.ends_with("::") || after.starts_with("::") || is_in_import(before, after)

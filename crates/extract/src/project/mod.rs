@@ -45,8 +45,9 @@ pub trait Files: Send + Sync {
     /// The error says why it cannot be read.
     fn source(&self, path: &Path) -> Result<Arc<File>, String>;
     fn manifest(&self, path: &Path) -> Option<String>;
-    /// The source files under `root` that belong to the project.
-    fn sources(&self, root: &Path) -> Vec<PathBuf>;
+    /// The source files under `root` that belong to the project. The list may be cut short once it
+    /// is no longer wanted.
+    fn sources(&self, root: &Path, is_wanted: &dyn Fn() -> bool) -> Vec<PathBuf>;
     /// The functions that the configuration names for a file.
     fn functions(&self, path: &Path) -> Vec<PatternFunction>;
     /// Whether it is a test, a benchmark, an example or a build script.
@@ -160,9 +161,8 @@ impl Project {
             done();
             evaluated
         };
-        let mut evaluated: Vec<_> = named.par_iter().with_max_len(1).map(evaluate).collect();
-        let more = self.evaluate_importers(named, &evaluated, text_matters);
-        evaluated.extend(more.into_iter().map(Ok));
+        let evaluate_named = || named.par_iter().with_max_len(1).map(evaluate).collect();
+        let evaluated = self.with_importers(named, evaluate_named, text_matters);
         sites::gather(self, named, evaluated)
     }
 

@@ -47,7 +47,7 @@ impl<'a> Stakes<'a> {
             }
             files.insert(*file);
         }
-        let sources = borrowed.iter().map(|it| it.file).collect();
+        let sources = borrowed.iter().map(|it| it.file).filter(|it| !files.contains(it)).collect();
         Stakes { named: files, borrowed: Stretches::new(borrowed), sources, text_matters }
     }
 

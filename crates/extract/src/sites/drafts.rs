@@ -19,28 +19,23 @@ pub struct Draft {
     pub role: Role,
     /// The files whose evaluation made it.
     pub observers: Vec<FileId>,
+    /// The files that have a site for it: the one that puts it together, and those that write its text.
+    pub writers: Vec<FileId>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
 struct Identity {
     place: Place,
     dialect: Dialect,
-    flags: (String, bool),
-    text: Vec<Option<Char>>,
+    flags: (Name, bool),
+    /// A hole is [`Char::MAX`].
+    text: Vec<Char>,
 }
 
 impl Draft {
-    /// The files that have a site for it: the one that puts it together, and those that write its text.
-    pub fn writers(&self) -> Vec<FileId> {
-        let mut files: Vec<_> = self.pattern.places().map(|it| it.file).collect();
-        files.sort_unstable();
-        files.dedup();
-        files
-    }
-
     /// Those that write, compile or run it.
     pub fn touched_files(&self) -> impl Iterator<Item = FileId> {
-        self.writers().into_iter().chain(self.calls.iter().map(|it| it.file))
+        self.writers.iter().copied().chain(self.calls.iter().map(|it| it.file))
     }
 
     /// Those and any other that one of its places is in.
@@ -82,8 +77,12 @@ pub fn merge(project: &Project, mut files: Vec<&mut Evaluated>) -> Vec<Draft> {
             let identity = Identity {
                 place: pattern.place,
                 dialect: pattern.dialect,
-                flags: (pattern.flags.clone(), pattern.flags_known),
-                text: pattern.glyphs.iter().map(|it| (!it.is_hole()).then_some(it.c)).collect(),
+                flags: (Name::new(&pattern.flags), pattern.flags_known),
+                text: pattern
+                    .glyphs
+                    .iter()
+                    .map(|it| if it.is_hole() { Char::MAX } else { it.c })
+                    .collect(),
             };
             let call = pattern.call;
             let index = match known.entry(identity) {
@@ -92,7 +91,11 @@ pub fn merge(project: &Project, mut files: Vec<&mut Evaluated>) -> Vec<Draft> {
                     *found.get()
                 }
                 Entry::Vacant(free) => {
+                    let mut writers: Vec<_> = pattern.places().map(|it| it.file).collect();
+                    writers.sort_unstable();
+                    writers.dedup();
                     drafts.push(Draft {
+                        writers,
                         pattern,
                         calls: Vec::new(),
                         runs: Vec::new(),

@@ -100,7 +100,7 @@ pub fn gather(
 
     let mut by_file = FxHashMap::<FileId, Vec<&Draft>>::default();
     for draft in &drafts {
-        draft.writers().into_iter().for_each(|file| by_file.entry(file).or_default().push(draft));
+        draft.writers.iter().for_each(|&file| by_file.entry(file).or_default().push(draft));
     }
     let extraction =
         |file: FileId, drafts: &[&Draft], own: Option<Evaluated>| match sources.get(&file) {

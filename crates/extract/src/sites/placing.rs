@@ -163,7 +163,9 @@ impl Placing<'_> {
                 .as_ref()
                 .is_some_and(|script| script.touches_hole(&it.range()))
         };
-        glyphs.iter_mut().filter(|it| is_filled_in(it)).for_each(|it| it.origin = Origin::Hole);
+        if draft.writers.iter().any(|it| self.sources[it].script.is_some()) {
+            glyphs.iter_mut().filter(|it| is_filled_in(it)).for_each(|it| it.origin = Origin::Hole);
+        }
         let name = |hole: &Glyph| {
             self.written(hole.place)
                 .split_whitespace()
@@ -229,13 +231,12 @@ impl Placing<'_> {
                 .collect::<Vec<PathBuf>>(),
             ..base
         };
-        let writers = if self.others.is_empty() { Vec::new() } else { draft.writers() };
         let other = |&(file, base): &(FileId, usize)| {
             let source = &self.sources[&file];
             OtherFile {
                 base,
                 file: source.file.clone(),
-                has_site: writers.contains(&file),
+                has_site: draft.writers.contains(&file),
                 comments: source.comments.clone(),
             }
         };

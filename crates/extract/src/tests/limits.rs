@@ -164,3 +164,15 @@ fn every_prefix_and_mutation_of_a_file_is_read_without_a_panic() {
         }
     }
 }
+
+#[test]
+fn one_function_leaves_steps_for_the_others() {
+    let words: Vec<_> = (0..400).map(|it| format!("'{it}+'")).collect();
+    let source = format!(
+        "import re\nWORDS = [{}]\ndef find(rule, text): re.search(rule, text)\n\
+         def idle():\n  for a in WORDS:\n    for b in WORDS: log(a + b)\n\
+         def later(text): find('b+', text)",
+        words.join(", ")
+    );
+    assert_eq!(summaries(&extract(&source, Language::Python, &[])), "b+ search");
+}

@@ -163,15 +163,28 @@ fn uses_give_modes() {
 }
 
 #[test]
-fn a_pattern_cached_in_its_class_has_the_uses_that_are_seen() {
-    let base =
-        "class A:\n  def f(cls):\n    cls._RE = re.compile(cls._URL)\n    cls._RE.match(s)\n";
-    let derived = "class B(A):\n  _URL = 'a+'\n";
-    check_with_re(&[
-        (&format!("{base}{derived}"), "a+ match"),
-        (&format!("{base}  def g(cls): cls._RE.findall(s)\n{derived}"), "a+ match all"),
-        (&format!("def g(x): x._RE.findall(s)\n{base}{derived}"), "a+ match search?"),
-    ]);
+fn a_pattern_that_a_method_caches_has_the_uses_that_are_seen() {
+    for def in ["def", "@classmethod\n  def"] {
+        let base = format!(
+            "class A:\n  {def} f(it):\n    it._RE = re.compile(it._URL)\n    it._RE.match(s)\n"
+        );
+        let derived = "class B(A):\n  _URL = 'a+'\n";
+        check_with_re(&[
+            (&format!("{base}{derived}"), "a+ match"),
+            (&format!("{base}  {def} g(it): it._RE.findall(s)\n{derived}"), "a+ match all"),
+            (&format!("def g(x): x._RE.findall(s)\n{base}{derived}"), "a+ match all search?"),
+        ]);
+    }
+    let early =
+        "def g(): B._RE.findall(s)\nclass B:\n  _RE = None\n  @classmethod\n  def f(cls):\n";
+    check_with_re(&[(&format!("{early}    cls._RE = re.compile('a+')"), "a+ all search?")]);
+}
+
+#[test]
+fn of_too_many_combinations_the_first_and_the_last_are_kept() {
+    let parts: String = (0..8).map(|it| format!("if x{it}: parts.append('{it}+')\n")).collect();
+    let program = format!("parts = ['a']\n{parts}re.match('|'.join(parts), s)");
+    check_with_re(&[(&program, "a match ;; a|0+|1+|2+|3+|4+|5+|6+|7+ match")]);
 }
 
 #[test]

@@ -233,3 +233,31 @@ impl std::ops::Sub for ClassSet {
         ClassSet(std::array::from_fn(|word| self.0[word] & !other.0[word]))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_class_is_the_characters_that_no_set_tells_apart() {
+        const EDGES: [Char; 12] = [0, 9, 48, 97, 98, 127, 128, 129, 0xE9, 0xFF, 0x3000, 0xFFFF];
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let mut range = || {
+                let [a, b] = [(); 2].map(|()| EDGES[rng.usize(..EDGES.len())]);
+                if rng.bool() { (a, a) } else { (a.min(b), a.max(b)) }
+            };
+            let sets = [1, 1, 2, 3].map(|count| CharSet::from_ranges((0..count).map(|_| range())));
+            let alphabet = Alphabet::new(&sets, Units::Utf16).unwrap();
+            for set in &sets {
+                assert_eq!(alphabet.chars_in(alphabet.classes_in(set)), *set);
+            }
+            let holders = |c: Char| sets.each_ref().map(|set| set.contains(c));
+            let examples = || alphabet.all().iter().map(|class| alphabet.example(class));
+            for c in EDGES.into_iter().flat_map(|c| [c.saturating_sub(1), c, 0xFFFF.min(c + 1)]) {
+                let alike: Vec<_> = examples().filter(|&it| holders(it) == holders(c)).collect();
+                assert_eq!(alike, [alphabet.example(alphabet.class_of(c))]);
+            }
+        }
+    }
+}
