@@ -1,5 +1,6 @@
 //! The projects that some files belong to, and the file system as the extractor sees it.
 
+use std::cmp::Reverse;
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -88,7 +89,7 @@ impl Projects {
         }))
     }
 
-    /// The named files, project by project.
+    /// The named files, project by project. The largest come first, so that the others fill its gaps.
     pub fn groups(&self) -> Vec<Vec<PathBuf>> {
         let mut groups = std::collections::BTreeMap::<PathBuf, Vec<PathBuf>>::new();
         for (path, file) in &self.0.named {
@@ -97,7 +98,9 @@ impl Projects {
         groups
             .values_mut()
             .for_each(|files| files.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str())));
-        groups.into_values().collect()
+        let mut groups: Vec<_> = groups.into_values().collect();
+        groups.sort_by_key(|files| Reverse(files.len()));
+        groups
     }
 
     /// Opens the named files of one project, in order, and after them any other that writes some

@@ -96,7 +96,7 @@ pub enum Role {
 /// Where each character of a folded string was written.
 #[derive(Clone, Debug, Default)]
 pub struct SourceMap {
-    pub(crate) glyphs: Vec<Glyph>,
+    pub(crate) glyphs: Arc<[Glyph]>,
 }
 
 #[derive(Clone, Debug)]

@@ -3,9 +3,12 @@
 use rexamine_matcher::automaton::Budget;
 
 use super::cause::{Evidence, cause};
-use super::model::{Abstraction, has_long_counts};
+use super::model::{Abstraction, copies, has_long_counts};
 use super::query::{HARMLESS_WORK, PathAnalysis, Query};
 use super::verdict::{Cause, Severity};
+
+/// Longer counts would use up the budget.
+const MAX_COPIES: u32 = 64;
 
 pub type Suspects = Vec<(Severity, Cause)>;
 
@@ -17,7 +20,8 @@ pub fn find(query: Query<'_>, budget: &mut Budget) -> Option<Suspects> {
             .flatten()
     };
     let found = under(Abstraction::Looped);
-    if has_long_counts(query.root) && found.as_ref().is_none_or(|found| !found.is_empty()) {
+    let can_unroll = || has_long_counts(query.root) && copies(query.root) <= MAX_COPIES;
+    if can_unroll() && found.as_ref().is_none_or(|found| !found.is_empty()) {
         return under(Abstraction::Unrolled).or(found);
     }
     found

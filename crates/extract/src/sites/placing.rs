@@ -127,9 +127,13 @@ impl Placing<'_> {
     }
 
     /// Text of another file is changed, if at all, by a fix of that file's own site.
-    fn map(&mut self, glyphs: &[Glyph]) -> SourceMap {
+    fn map(&mut self, glyphs: Arc<[Glyph]>) -> SourceMap {
+        let is_own = |glyph: &Glyph| glyph.place.file == self.file;
+        if self.sources[&self.file].script.is_none() && glyphs.iter().all(is_own) {
+            return SourceMap { glyphs };
+        }
         let placed = glyphs.iter().map(|&glyph| {
-            let place = Place { file: 0, span: self.range(glyph.place).into() };
+            let place = Place { file: self.file, span: self.range(glyph.place).into() };
             Glyph { place, ..if glyph.place.file == self.file { glyph } else { glyph.fixed() } }
         });
         SourceMap { glyphs: placed.collect() }
@@ -155,7 +159,7 @@ impl Placing<'_> {
 
     fn site(mut self, project: &Project, draft: &Draft, base: Site) -> Site {
         let compiled = &draft.pattern;
-        let mut glyphs = compiled.glyphs.to_vec();
+        let mut glyphs = compiled.glyphs.clone();
         // What a server's template fills in is not known either.
         let is_filled_in = |it: &Glyph| {
             self.sources[&it.place.file]
@@ -164,7 +168,10 @@ impl Placing<'_> {
                 .is_some_and(|script| script.touches_hole(&it.range()))
         };
         if draft.writers.iter().any(|it| self.sources[it].script.is_some()) {
-            glyphs.iter_mut().filter(|it| is_filled_in(it)).for_each(|it| it.origin = Origin::Hole);
+            Arc::make_mut(&mut glyphs)
+                .iter_mut()
+                .filter(|it| is_filled_in(it))
+                .for_each(|it| it.origin = Origin::Hole);
         }
         let name = |hole: &Glyph| {
             self.written(hole.place)
@@ -208,7 +215,7 @@ impl Placing<'_> {
             made_at: self.range(compiled.made_at),
             calls,
             role: draft.role,
-            map: self.map(&glyphs),
+            map: self.map(glyphs.clone()),
             holes,
             hole_names,
             flags_known: compiled.flags_known,
@@ -247,7 +254,7 @@ impl Placing<'_> {
         let replacement = run.replacement.as_ref().map(|(glyphs, at)| Replacement {
             text: glyphs.iter().map(|it| it.c).collect(),
             range: self.range(*at),
-            map: self.map(glyphs),
+            map: self.map(glyphs[..].into()),
             lost_escapes: self.spelled(glyphs, Spelling::LostEscape),
         });
         let text = &run.text;

@@ -31,7 +31,8 @@ fn is_long(repeat: &Repeat) -> bool {
     count > LONG_COUNT || (count > 1 && count.saturating_mul(copies(&repeat.body)) > MANY_COPIES)
 }
 
-fn copies(node: &Node) -> u32 {
+/// The most times that unrolling writes any part.
+pub fn copies(node: &Node) -> u32 {
     let inner = node.children().map(copies).max().unwrap_or(1);
     match &node.kind {
         Kind::Repeat(repeat) => inner.saturating_mul(repeat.max.unwrap_or(repeat.min).max(1)),

@@ -11,7 +11,7 @@ mod history;
 mod nfa;
 mod references;
 
-pub use approximate::has_long_counts;
+pub use approximate::{copies, has_long_counts};
 pub use nfa::{Edge, Nfa, StateId, Target};
 use rexamine_matcher::automaton::{Alphabet, Budget, Exhausted, Limited};
 use rexamine_matcher::engines::program::Program;
