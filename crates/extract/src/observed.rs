@@ -46,6 +46,8 @@ pub struct Enclosed {
     pub patterns: Vec<usize>,
     /// The calls there that compile a text of which nothing is known.
     pub blind_calls: Vec<Place>,
+    /// The file's functions that it may call.
+    pub callees: Vec<FunctionId>,
 }
 
 #[derive(Clone)]

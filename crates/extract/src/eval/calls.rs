@@ -114,37 +114,43 @@ impl<'m> Machine<'m> {
                 CALL_STEPS
             };
             self.steps.call_limit = self.steps.taken + steps;
-            // A pattern that is written in the call is followed however long the entry has taken.
+            // A pattern that is written in the call is followed once, however long the entry has taken.
             let is_written = |it: &Value<'m>| {
                 it.text().is_some_and(|it| it.is_patternlike && at.contains(it.made_at))
             };
-            if self.steps.are_spent() && invocation.values().any(is_written) {
+            if self.steps.are_spent()
+                && invocation.values().any(is_written)
+                && self.work.late_calls.insert(at)
+            {
                 self.steps.entry_limit.iter_mut().for_each(|it| *it = self.steps.call_limit);
             }
         }
         if let Some(result) = self.call_by_written_name(&value, &invocation) {
             return Ok(result);
         }
-        let result = match (method, &owner.kind) {
+        Ok(match (method, &owner.kind) {
             (method, Kind::Super) => self.call_super(method.map(Name::as_str), &invocation),
-            (Some(name), _) => self.call_method(value, name, &invocation),
-            (None, _) => self.apply(value, Value::Unset, &invocation),
-        };
-        // A setting that is looked up with a pattern for its default most often has that value.
-        let is_lookup = || {
-            matches!(method.map(Name::as_str), Some("get" | "getenv"))
-                && self.family() == Family::Python
-        };
-        Ok(match invocation.positional.get(1).map(|it| &it.value) {
-            Some(default)
-                if matches!(result, Value::Unknown(_))
-                    && self.has_pattern(default)
-                    && is_lookup() =>
-            {
-                self.any_of(vec![default.clone(), result])
+            (Some(name), _) => {
+                let result = self.call_method(value, name, &invocation);
+                self.or_default_setting(result, name, &invocation)
             }
-            _ => result,
+            (None, _) => self.apply(value, Value::Unset, &invocation),
         })
+    }
+
+    /// A setting that is looked up with a pattern for its default most often has that value.
+    fn or_default_setting(
+        &mut self,
+        result: Value<'m>,
+        method: &str,
+        invocation: &Invocation<'m>,
+    ) -> Value<'m> {
+        let is_lookup = matches!((method, &result), ("get" | "getenv", Value::Unknown(_)))
+            && self.family() == Family::Python;
+        match invocation.positional.get(1).filter(|it| is_lookup && self.has_pattern(&it.value)) {
+            Some(default) => self.any_of(vec![default.value.clone(), result]),
+            None => result,
+        }
     }
 
     fn invocation(&mut self, call: &'m Call, at: Place) -> Result<Invocation<'m>, Jump> {
@@ -211,6 +217,9 @@ impl<'m> Machine<'m> {
                 return result;
             }
             if is_own || matches!(receiver, Value::Unknown(_)) {
+                if !is_own && !is_library && this.frame().covers {
+                    this.work.method_calls.push((this.frame().function, name.into()));
+                }
                 let callee = this.member(
                     receiver.clone(),
                     name,
@@ -299,6 +308,7 @@ impl<'m> Machine<'m> {
         receiver: Value<'m>,
         invocation: &Invocation<'m>,
     ) -> Value<'m> {
+        self.note_call(closure);
         if let Some(result) = self.call_own_library(closure, invocation) {
             return result;
         }

@@ -134,6 +134,7 @@ impl<'m> Machine<'m> {
             this.apply_result_rows(closure, &result);
             result
         });
+        self.note_result(closure, &result);
         if is_plain {
             self.offer(&result, OutletKind::Result(key));
         } else {
@@ -155,6 +156,7 @@ impl<'m> Machine<'m> {
                 self.run_closure(&constructor, Value::Object(instance), None, covers),
             );
             self.rejoin(mark, |_| true);
+            self.note_result(&constructor, &Value::Object(instance));
         }
         self.open(instance);
         let own = self.heap.objects[class].fields.iter();

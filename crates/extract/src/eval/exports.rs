@@ -1,12 +1,18 @@
 //! What leaves a file, and by which names other files could reach its patterns.
 
-use rustc_hash::FxHashSet;
+use std::collections::hash_map::Entry;
+use std::mem::take;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Machine;
 use super::imports::Instance;
 use super::value::{Closure, ModuleId, Value};
-use crate::ir::{Family, FunctionId, Place, Shape, TOP_LEVEL};
+use crate::ir::{Family, FunctionId, Name, Place, Shape, TOP_LEVEL};
 use crate::observed::{Enclosed, Offered, Outlet, OutletKind};
+
+/// How many functions of one name a method of an unknown object is taken to be.
+const MAX_NAMESAKES: usize = 16;
 
 impl<'m> Machine<'m> {
     pub(super) fn offer_exports(&mut self, root: ModuleId) {
@@ -41,6 +47,7 @@ impl<'m> Machine<'m> {
             exports.iter().find(|(name, _)| name == "__all__").map(|(_, names)| names.clone());
         let listed: Option<Vec<_>> =
             listed.and_then(|it| self.exact_elements(&it)?.iter().map(Value::known_text).collect());
+        let (has_sites, mut called) = (!self.work.pattern_sites.is_empty(), Vec::new());
         for (name, value) in exports {
             let is_listed = listed.as_ref().map(|names| names.contains(&name));
             // Whoever lists a string among a module's public names means it to be read.
@@ -52,20 +59,25 @@ impl<'m> Machine<'m> {
                 || !name.starts_with('_');
             let is_public = is_public
                 && module.exports.get(&name).is_none_or(|&it| !module.variables[it].is_internal);
-            let held = self.offer(&value, OutletKind::Export { name: name.clone(), is_public });
-            let offered = Offered {
-                name,
-                held: [held, self.inherited_patterns(&value)].concat(),
-                functions: self.enclosing_functions(&value),
-            };
+            self.offer(&value, OutletKind::Export { name: name.clone(), is_public });
+            let mut offered = Offered { name, held: Vec::new(), functions: Vec::new() };
+            self.for_each_part(&value, &mut |part| match part {
+                Value::Function(closure) if closure.module == 0 => {
+                    offered.held.extend(self.work.results.get(&closure.id).into_iter().flatten());
+                    offered.functions.extend(has_sites.then_some(closure.id));
+                }
+                _ => self.written_pattern(part, &mut offered.held),
+            });
+            called.extend(&offered.functions);
             if !offered.held.is_empty() || !offered.functions.is_empty() {
                 self.seen.offered.push(offered);
             }
         }
+        self.note_reach(called);
     }
 
-    /// Notes a way by which `value` leaves the file. Gives where its patterns are written.
-    pub(super) fn offer(&mut self, value: &Value<'m>, kind: OutletKind) -> Vec<Place> {
+    /// Notes a way by which `value` leaves the file.
+    pub(super) fn offer(&mut self, value: &Value<'m>, kind: OutletKind) {
         let mut outlet = Outlet {
             kind,
             patterns: Vec::new(),
@@ -73,11 +85,9 @@ impl<'m> Machine<'m> {
             text: Vec::new(),
             functions: Vec::new(),
         };
-        let (mut pending, mut visited, mut held) =
-            (vec![value.clone()], FxHashSet::default(), Vec::new());
+        let (mut pending, mut visited) = (vec![value.clone()], FxHashSet::default());
         while let Some(value) = pending.pop() {
             self.steps.taken += 1;
-            self.written_pattern(&value, &mut held);
             match &value {
                 Value::Text(text) => text.sources(&mut outlet.text),
                 Value::Pattern(pattern) => outlet.patterns.push(*pattern),
@@ -107,7 +117,6 @@ impl<'m> Machine<'m> {
         {
             self.seen.outlets.push(outlet);
         }
-        held
     }
 
     /// Adds where `value` is written, if it is a pattern or could be one.
@@ -119,44 +128,75 @@ impl<'m> Machine<'m> {
         }
     }
 
-    fn inherited_patterns(&self, value: &Value<'m>) -> Vec<Place> {
-        let ancestors = value.object().into_iter().flat_map(|it| &*self.heap.objects[it].ancestors);
-        let holders = ancestors.map(|&it| &self.heap.objects[it]).filter(|it| it.holds_pattern);
-        let mut places = Vec::new();
-        for field in holders.flat_map(|it| it.fields.values()) {
-            field.value.for_each_leaf(&mut |it| self.written_pattern(it, &mut places));
+    /// Visits `value`, and all that it holds or inherits.
+    fn for_each_part(&self, value: &Value<'m>, visit: &mut dyn FnMut(&Value<'m>)) {
+        let (mut pending, mut visited) = (vec![value.clone()], FxHashSet::default());
+        while let Some(value) = pending.pop() {
+            visit(&value);
+            match &value {
+                Value::Function(it) => pending.extend(it.properties.get().map(Value::Object)),
+                Value::Object(id) if !visited.insert(*id) => {}
+                Value::Object(id) => {
+                    let object = &self.heap.objects[*id];
+                    let initialiser = object.class.iter().filter_map(|it| it.initialiser.clone());
+                    pending.extend(initialiser.map(Value::Function));
+                    pending.extend(object.fields.values().map(|it| it.value.clone()));
+                    pending.extend(object.items.iter().cloned());
+                    pending.extend(object.ancestors.iter().copied().map(Value::Object));
+                }
+                _ => self.parts(&value, &mut pending),
+            }
         }
-        places
     }
 
-    /// The function, or those of a class's methods, in whose code or on whose behalf a pattern is made
-    /// or run.
-    fn enclosing_functions(&mut self, value: &Value<'m>) -> Vec<FunctionId> {
-        let (sites, mut functions) = (&self.work.pattern_sites, Vec::new());
-        let mut look_into = |closure: &Closure<'m>| {
-            let code = closure.function.span;
+    /// Notes the patterns, and the text that could be one, that a function of the root gives its caller.
+    pub(super) fn note_result(&mut self, closure: &Closure<'m>, result: &Value<'m>) {
+        let is_for_display = matches!(closure.function.name.as_str(), "__repr__" | "__str__");
+        if closure.module == 0 && !is_for_display && self.has_pattern(result) {
+            let mut places = Vec::new();
+            self.for_each_part(result, &mut |it| self.written_pattern(it, &mut places));
+            self.work.results.entry(closure.id).or_insert(places);
+        }
+    }
+
+    pub(super) fn note_call(&mut self, callee: &Closure<'m>) {
+        if self.frame().covers && callee.module == 0 {
+            self.work.calls.push((self.frame().function, callee.id));
+        }
+    }
+
+    /// Notes the root's functions that a call of one of `pending` may lead to, and the patterns that
+    /// are made or run in their code or on its behalf.
+    fn note_reach(&mut self, mut pending: Vec<FunctionId>) {
+        if pending.is_empty() {
+            return;
+        }
+        let (functions, mut calls) = (&self.context.root.functions, take(&mut self.work.calls));
+        let mut namesakes = FxHashMap::<&Name, Vec<FunctionId>>::default();
+        functions
+            .iter()
+            .zip(0..)
+            .for_each(|(it, id)| namesakes.entry(&it.name).or_default().push(id));
+        for (caller, name) in &self.work.method_calls {
+            let callees = namesakes.get(name).into_iter().flatten().take(MAX_NAMESAKES);
+            calls.extend(callees.map(|&callee| (*caller, callee)));
+        }
+        calls.sort_unstable();
+        calls.dedup();
+        let sites = &self.work.pattern_sites;
+        while let Some(id) = pending.pop() {
+            let Entry::Vacant(free) = self.seen.enclosed.entry(id) else { continue };
+            let code = functions[id].span;
             let [first, end] =
                 [code.start, code.end].map(|at| sites.partition_point(|it| it.0.start < at));
-            if closure.module == 0 && first < end {
-                let patterns = || sites[first..end].iter().map(|it| it.1).collect();
-                self.seen
-                    .enclosed
-                    .entry(closure.id)
-                    .or_insert_with(|| Enclosed { patterns: patterns(), blind_calls: Vec::new() });
-                functions.push(closure.id);
-            }
-        };
-        value.for_each_leaf(&mut |leaf| match leaf {
-            Value::Function(closure) => look_into(closure),
-            Value::Object(object) => {
-                for field in self.heap.with_ancestors(*object).flat_map(|it| it.fields.values()) {
-                    if let Value::Function(method) = &field.value {
-                        look_into(method);
-                    }
-                }
-            }
-            _ => {}
-        });
-        functions
+            let own =
+                calls[calls.partition_point(|it| it.0 < id)..].iter().take_while(|it| it.0 == id);
+            let enclosed = free.insert(Enclosed {
+                patterns: sites[first..end].iter().map(|it| it.1).collect(),
+                blind_calls: Vec::new(),
+                callees: own.map(|it| it.1).collect(),
+            });
+            pending.extend(&enclosed.callees);
+        }
     }
 }

@@ -244,6 +244,7 @@ impl<'m> Machine<'m> {
         });
         if self.frame().covers {
             self.queue(&closure);
+            self.note_call(&closure);
         }
         closure
     }

@@ -201,6 +201,8 @@ struct Work<'m> {
     entries: FxHashMap<FunctionKey, usize>,
     covered: FxHashSet<FunctionId>,
     dead_code: FxHashSet<Span>,
+    /// The calls that were given steps after their entry had spent its own.
+    late_calls: FxHashSet<Place>,
     /// The names that were asked of objects that are not known.
     asked_of_unknowns: FxHashSet<Name>,
     /// Each instance, with a name under which it holds a pattern.
@@ -210,6 +212,12 @@ struct Work<'m> {
     cached: Vec<(Name, FunctionKey)>,
     /// The root's expressions that make or run a pattern, or call something that does.
     pattern_sites: Vec<(Span, PatternId)>,
+    /// The root's functions, each with one that it calls or holds.
+    calls: Vec<(FunctionId, FunctionId)>,
+    /// The same with the name of a method that it calls on an unknown object.
+    method_calls: Vec<(FunctionId, Name)>,
+    /// Where the patterns are written that each of them returns.
+    results: FxHashMap<FunctionId, Vec<Place>>,
     finds: following::Finds,
 }
 

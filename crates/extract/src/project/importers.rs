@@ -4,7 +4,6 @@
 //! search of its text shows. Those that do, and whose imports can lead there, are evaluated, and what they offer in turn is looked for in
 //! the same way. That leads from a helper up to the request that reaches it.
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -16,10 +15,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::Project;
+use super::leads::leading_names;
 use super::mentions::{has_star, has_star_of, mentions, names_module};
 use super::stakes::{Stake, Stakes, TextMatters};
 use crate::eval::{Loader, lost_name, module_stem};
-use crate::ir::{Family, FileId, Kind, Module, Name, Node, Shape, Target};
+use crate::ir::{Family, FileId, Module, Name};
 use crate::limits::MAX_IMPORTER_DISTANCE;
 use crate::lower::family;
 use crate::observed::Observed;
@@ -218,59 +218,4 @@ impl Project {
             || module.family == Family::Rust
             || module.specifiers.iter().chain(&module.star_imports).any(leads_there)
     }
-}
-
-/// The top-level names of `module` whose imports, or else whose definitions of any kind, lead to one
-/// of `words`.
-fn leading_names(module: &Module, words: &[Name], is_any_definition: bool) -> Vec<Name> {
-    let is_import = |statement: &Node| statement.any(&mut |it| matches!(it.kind, Kind::Import(_)));
-    let statements = module.statements().iter().filter(|it| is_any_definition || is_import(it));
-    let definitions = statements.map(|statement| {
-        let name = match &statement.kind {
-            Kind::Assign(assignment) => match &assignment.0 {
-                Target::Variable(variable) => &module.variables[*variable].name,
-                Target::Place(place) => place.last_name(&module.variables),
-                _ => "",
-            },
-            _ => "",
-        };
-        (
-            if matches!(name, "" | "exports") { "default" } else { name },
-            match &statement.kind {
-                // The items of a Rust type or module are statements of their own.
-                Kind::Assign(assignment)
-                    if let Kind::Collection(Shape::Record, items) = &assignment.1.kind
-                        && module.family == Family::Rust =>
-                {
-                    let names = items.iter().map(|it| it.value().last_name(&module.variables));
-                    Cow::Owned(names.collect::<Vec<_>>().join(" "))
-                }
-                _ => Cow::Borrowed(module.written(statement.span)),
-            },
-        )
-    });
-    let (mut waiting, mut names): (Vec<_>, Vec<Name>) = (definitions.collect(), Vec::new());
-    let mut fresh: Vec<Name> =
-        words.iter().filter(|word| mentions(module.code(), word)).cloned().collect();
-    for _ in 0..MAX_IMPORTER_DISTANCE {
-        let leading =
-            waiting.extract_if(.., |(_, text)| fresh.iter().any(|word| mentions(text, word)));
-        fresh = leading.map(|(name, _)| name.into()).collect();
-        names.extend(fresh.iter().cloned());
-    }
-    let renamed: Vec<_> = module
-        .exports
-        .iter()
-        .filter(|(_, it)| {
-            names.contains(&module.variables[**it].name)
-                || module.variables[**it].name.is_empty() && names.iter().any(|it| it == "default")
-        })
-        .collect();
-    let is_listed =
-        |name: &Name| module.is_commonjs || module.is_classic_script && name != "default";
-    renamed
-        .into_iter()
-        .map(|(name, _)| name.clone())
-        .chain(names.into_iter().filter(is_listed))
-        .collect()
 }

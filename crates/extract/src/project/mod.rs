@@ -5,6 +5,7 @@
 //! file has the same patterns and uses however it is reached.
 
 mod importers;
+mod leads;
 mod manifest;
 mod mentions;
 mod resolve;

@@ -81,7 +81,17 @@ impl<'a> Stakes<'a> {
             enclosed.blind_calls.iter().any(|it| self.named.contains(&it.file))
                 || enclosed.patterns.iter().any(needs_callers)
         });
-        functions.map(|(&function, _)| function).collect()
+        let mut callers = FxHashMap::<FunctionId, Vec<FunctionId>>::default();
+        for (&caller, enclosed) in &observed.enclosed {
+            enclosed.callees.iter().for_each(|&it| callers.entry(it).or_default().push(caller));
+        }
+        let (mut pending, mut found) =
+            (Vec::from_iter(functions.map(|it| *it.0)), FxHashSet::default());
+        while let Some(function) = pending.pop() {
+            found.insert(function);
+            pending.extend(callers.remove(&function).into_iter().flatten());
+        }
+        found
     }
 
     fn has(&self, place: Place) -> bool {

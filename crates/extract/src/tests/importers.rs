@@ -32,6 +32,22 @@ fn callers_are_looked_for_only_where_they_can_change_a_finding() {
 }
 
 #[test]
+fn callers_are_looked_for_through_the_files_own_functions() {
+    let long = format!("{} return /a+/.test(s);", "log(1);".repeat(30));
+    for library in [
+        format!("function inner(s) {{ {long} }} export function check(s) {{ inner(s); }}"),
+        format!("class A {{ run = (s) => {{ {long} }} }} export function check(s) {{ new A().run(s); }}"),
+        format!("const inner = (s) => {{ {long} }}; export const check = (s) => inner(s);"),
+        format!(
+            "function Rule(s) {{ this.run(s); }} function run(s) {{ {long} }} Rule.prototype.run = run;
+             export function check(s) {{ new Rule(s); }}"
+        ),
+    ] {
+        assert!(is_from_request(&library, true), "{library}");
+    }
+}
+
+#[test]
 fn a_constant_is_followed_through_a_subclass_in_a_third_file() {
     let files = [
         ("base.py", "class Base:\n    WORD = 'a+'\n"),
@@ -40,6 +56,31 @@ fn a_constant_is_followed_through_a_subclass_in_a_third_file() {
     ];
     let sites = extract_with(&files, &|_, _| false).sites;
     assert_eq!(Vec::from_iter(sites.iter().map(|it| it.pattern.text.to_string())), ["a+"]);
+}
+
+#[test]
+fn text_that_a_function_gives_is_followed_to_where_it_is_run() {
+    for (library, source) in [
+        ("def word(): return 'a+'", "word()"),
+        ("class word:\n  def get(self): return ['a+']", "word().get()[0]"),
+        ("class word:\n  def __init__(self): self.text = 'a+'", "word().text"),
+    ] {
+        let user = format!("import re\nfrom middle import *\nre.match({source}, s)");
+        let middle = "try:\n  from library import word\nexcept ImportError:\n  pass";
+        let files = [("library.py", library), ("middle.py", middle), ("user.py", &user)];
+        assert_eq!(extract_with(&files, &|_, _| false).sites.len(), 1, "{library}");
+    }
+}
+
+#[test]
+fn a_function_is_followed_through_a_table_in_a_third_file() {
+    let files = [
+        ("library.py", "import re\ndef check(s):\n  if re.search('a+', s): log(1)"),
+        ("middle.py", "import library\nCHECKS = []\nCHECKS.append(library.check)"),
+        ("user.py", "import flask\nfrom middle import CHECKS\nCHECKS[0](flask.request.args['q'])"),
+    ];
+    let sites = extract_with(&files, &|_, _| true).sites;
+    assert!(sites[0].uses.iter().any(|it| !it.input.from_request.is_empty()));
 }
 
 #[test]
