@@ -118,11 +118,8 @@ impl<'m> Machine<'m> {
             let is_written = |it: &Value<'m>| {
                 it.text().is_some_and(|it| it.is_patternlike && at.contains(it.made_at))
             };
-            if self.steps.are_spent()
-                && invocation.values().any(is_written)
-                && self.work.late_calls.insert(at)
-            {
-                self.steps.entry_limit.iter_mut().for_each(|it| *it = self.steps.call_limit);
+            if self.steps.are_spent() && invocation.values().any(is_written) {
+                self.steps.allow_late(at);
             }
         }
         if let Some(result) = self.call_by_written_name(&value, &invocation) {
@@ -217,8 +214,8 @@ impl<'m> Machine<'m> {
                 return result;
             }
             if is_own || matches!(receiver, Value::Unknown(_)) {
-                if !is_own && !is_library && this.frame().covers {
-                    this.work.method_calls.push((this.frame().function, name.into()));
+                if !is_own && !is_library {
+                    this.note_method_call(name);
                 }
                 let callee = this.member(
                     receiver.clone(),
@@ -344,8 +341,7 @@ impl<'m> Machine<'m> {
         if function.summary.compiles
             && (invocation.is_none() || function.summary.may_return_pattern)
         {
-            let reserve = std::mem::take(&mut self.steps.entry_reserve);
-            self.steps.entry_limit.iter_mut().for_each(|it| *it += reserve);
+            self.steps.release_reserve();
         }
         let class_of = |this: &Self, it: &Value<'m>| {
             it.object()

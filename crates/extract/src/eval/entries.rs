@@ -11,7 +11,7 @@ use super::{Jump, Machine};
 use crate::ir::{
     Family, Kind, Name, Owner, Parameter, ParameterKind, Place, Receiver, Shape, sketch,
 };
-use crate::limits::{CALL_STEPS, ENTRY_STEPS, ENTRY_STEPS_A_BYTE};
+use crate::limits::CALL_STEPS;
 use crate::observed::OutletKind;
 
 /// How many closures of one function are entered. The first always is.
@@ -58,8 +58,6 @@ impl<'m> Machine<'m> {
             self.forget_effects(&closure, &receiver.map_or(Value::Unset, Value::Object));
         }
         self.run_tasks();
-        self.work.pattern_sites.sort_unstable();
-        self.work.pattern_sites.dedup();
         self.offer_exports(root);
         self.run_tasks();
         for (holder, name) in std::mem::take(&mut self.work.held) {
@@ -124,10 +122,7 @@ impl<'m> Machine<'m> {
         // All the callers of a plain function may turn out to be known. Those of a method never do.
         let is_plain = !closure.function.name.is_empty() && closure.home.get().is_none();
         self.path.entry = is_plain.then_some(key);
-        self.steps.call_limit = self.steps.taken + CALL_STEPS;
-        let steps = ENTRY_STEPS + ENTRY_STEPS_A_BYTE * closure.function.span.range().len();
-        self.steps.entry_limit = Some(self.steps.taken + steps);
-        self.steps.entry_reserve = 3 * steps;
+        self.steps.begin_entry(closure.function);
         let (_, result) = self.perhaps(|this| {
             this.path.entered = Some((this.now(), receiver.object()));
             let result = this.run_closure(closure, receiver, None, covers);

@@ -27,8 +27,10 @@ mod objects;
 mod operators;
 mod paths;
 mod patterns;
+mod reach;
 mod records;
 mod rows;
+mod steps;
 mod strings;
 mod unknowns;
 mod value;
@@ -48,12 +50,12 @@ use self::imports::Instance;
 pub use self::imports::{lost_name, module_stem};
 use self::paths::{Exit, Guard};
 use self::patterns::PatternState;
+use self::steps::Steps;
 use self::value::*;
 use self::variables::Scope;
 use crate::glyphs::Glyph;
 use crate::ir::{Family, FunctionId, Label, Module, Name, Place, Span};
 use crate::libraries::Libraries;
-use crate::limits::{FILE_STEPS, FILE_STEPS_A_NODE};
 use crate::observed::{FunctionKey, Observed};
 
 /// Room for the deepest evaluation that the limits allow, unoptimised.
@@ -75,12 +77,10 @@ pub trait Loader {
 pub fn evaluate(root: &Module, loader: &dyn Loader, libraries: &Libraries) -> Observed {
     let kept = Arena::new();
     stacker::maybe_grow(STACK, STACK, || {
-        let nodes: usize = root.functions.iter().map(|it| it.summary.size).sum();
-        let steps = Steps { limit: FILE_STEPS + FILE_STEPS_A_NODE * nodes, ..Steps::default() };
         let context = Context { root, loader, libraries, kept: &kept };
         let mut machine = Machine {
             context,
-            steps,
+            steps: Steps::for_file(root),
             heap: Heap::default(),
             path: Position::default(),
             work: Work::default(),
@@ -201,43 +201,14 @@ struct Work<'m> {
     entries: FxHashMap<FunctionKey, usize>,
     covered: FxHashSet<FunctionId>,
     dead_code: FxHashSet<Span>,
-    /// The calls that were given steps after their entry had spent its own.
-    late_calls: FxHashSet<Place>,
     /// The names that were asked of objects that are not known.
     asked_of_unknowns: FxHashSet<Name>,
     /// Each instance, with a name under which it holds a pattern.
     held: Vec<(ObjectId, Name)>,
-    /// The names under which the methods just run have cached a pattern in their instance or its class, each with
-    /// the function that did.
+    /// The names under which the methods just run have cached a pattern, each with the one that did.
     cached: Vec<(Name, FunctionKey)>,
-    /// The root's expressions that make or run a pattern, or call something that does.
-    pattern_sites: Vec<(Span, PatternId)>,
-    /// The root's functions, each with one that it calls or holds.
-    calls: Vec<(FunctionId, FunctionId)>,
-    /// The same with the name of a method that it calls on an unknown object.
-    method_calls: Vec<(FunctionId, Name)>,
-    /// Where the patterns are written that each of them returns.
-    results: FxHashMap<FunctionId, Vec<Place>>,
+    reach: reach::Reach,
     finds: following::Finds,
-}
-
-#[derive(Default)]
-struct Steps {
-    taken: usize,
-    limit: usize,
-    /// The limit for the entry at hand, if it has one.
-    entry_limit: Option<usize>,
-    /// What is added to that when it comes to a function that builds a pattern.
-    entry_reserve: usize,
-    /// The limit for the call that an entry has made.
-    call_limit: usize,
-    copied: usize,
-}
-
-impl Steps {
-    fn are_spent(&self) -> bool {
-        self.taken >= self.limit || self.entry_limit.is_some_and(|it| self.taken >= it)
-    }
 }
 
 /// The code after this is not reached.

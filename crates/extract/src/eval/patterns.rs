@@ -154,7 +154,7 @@ impl<'m> Machine<'m> {
         }
         if self.work.finds.is_new(place, &glyphs) {
             self.steps.call_limit += STEPS_A_PATTERN;
-            self.steps.entry_limit.iter_mut().for_each(|it| *it += STEPS_A_PATTERN);
+            self.steps.extend_entry(STEPS_A_PATTERN);
             let is_roots = place.file == self.context.root.id;
             if is_roots && self.seen.patterns.len() < crate::limits::MAX_TURNS {
                 self.steps.limit += STEPS_A_PATTERN / 4;
@@ -202,13 +202,6 @@ impl<'m> Machine<'m> {
 
     fn in_test_code(&self) -> bool {
         self.path.frames.iter().any(|frame| frame.module.functions[frame.function].is_test)
-    }
-
-    fn note_pattern_site(&mut self, at: Place, pattern: PatternId) {
-        let root = self.context.root.id;
-        let outermost =
-            self.path.frames.iter().filter_map(|it| it.call).chain([at]).find(|it| it.file == root);
-        self.work.pattern_sites.extend(outermost.map(|it| (it.span, pattern)));
     }
 
     /// A pattern, or a match, is returned or stored.

@@ -116,6 +116,11 @@ impl<'m> Text<'m> {
         }
     }
 
+    /// The characters that [`Text::sources`] goes through.
+    pub fn computed_length(&self) -> usize {
+        if self.literal.is_some() { 0 } else { self.glyphs().len() }
+    }
+
     /// The stretches of source that wrote it.
     pub fn sources(&self, into: &mut Vec<Place>) {
         match self.literal {

@@ -74,12 +74,15 @@ impl<'a> Stakes<'a> {
     fn functions_needing_callers(&self, observed: &Observed) -> FxHashSet<FunctionId> {
         let mut runs = FxHashMap::<usize, Vec<&Run>>::default();
         observed.runs.iter().for_each(|run| runs.entry(run.pattern).or_default().push(run));
-        let needs_callers = |index: &usize| {
-            self.needs_callers(&observed.patterns[*index], runs.get(index).map_or(&[], |it| it))
+        let mut answers = vec![None; observed.patterns.len()];
+        let mut needs_callers = |index: &usize| {
+            let runs = runs.get(index).map_or(&[][..], |it| it);
+            *answers[*index]
+                .get_or_insert_with(|| self.needs_callers(&observed.patterns[*index], runs))
         };
         let functions = observed.enclosed.iter().filter(|(_, enclosed)| {
             enclosed.blind_calls.iter().any(|it| self.named.contains(&it.file))
-                || enclosed.patterns.iter().any(needs_callers)
+                || enclosed.patterns.iter().any(&mut needs_callers)
         });
         let mut callers = FxHashMap::<FunctionId, Vec<FunctionId>>::default();
         for (&caller, enclosed) in &observed.enclosed {
@@ -107,14 +110,14 @@ impl<'a> Stakes<'a> {
         if !is_named && !is_borrowed {
             return false;
         }
-        let pattern = compiled.as_pattern();
+        let (pattern, modes) =
+            (compiled.as_pattern(), FxHashSet::from_iter(runs.iter().map(|it| it.mode)));
         !compiled.is_complete()
             || compiled.is_open
             || compiled.is_shared
             || compiled.is_text_read
             || compiled.falls_back_to_re
-            || runs
-                .iter()
-                .any(|it| it.drives_loop.is_some() || (self.text_matters)(&pattern, it.mode))
+            || runs.iter().any(|it| it.drives_loop.is_some())
+            || modes.into_iter().any(|mode| (self.text_matters)(&pattern, mode))
     }
 }

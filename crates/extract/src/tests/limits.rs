@@ -176,3 +176,13 @@ fn one_function_leaves_steps_for_the_others() {
     );
     assert_eq!(summaries(&extract(&source, Language::Python, &[])), "b+ search");
 }
+
+#[test]
+fn a_table_that_leaves_by_many_names_is_not_listed_for_each() {
+    let table: Vec<_> = (0..5_000).map(|it| format!("'{it}+'")).collect();
+    let names: String =
+        (0..10_000).map(|it| format!("_A{it} = _T\ndef _f{it}(): return _T\n")).collect();
+    let source =
+        format!("import re\n_T = [re.compile('a+'), {}]\n_T[0].match(s)\n{names}", table.join(","));
+    assert_eq!(summaries(&extract(&source, Language::Python, &[])), "a+ match search?");
+}

@@ -1,0 +1,53 @@
+//! The budgets of steps: for the file, for the entry at hand, and for the call that it has made.
+
+use rustc_hash::FxHashSet;
+
+use crate::ir::{Function, Module, Place};
+use crate::limits::{CALL_STEPS, ENTRY_STEPS, ENTRY_STEPS_A_BYTE, FILE_STEPS, FILE_STEPS_A_NODE};
+
+#[derive(Default)]
+pub struct Steps {
+    pub taken: usize,
+    pub limit: usize,
+    /// `None` outside an entry.
+    pub entry_limit: Option<usize>,
+    pub call_limit: usize,
+    pub copied: usize,
+    /// What the entry gets besides, if it builds a pattern.
+    reserve: usize,
+    /// The calls that were given steps after their entry had spent its own.
+    late_calls: FxHashSet<Place>,
+}
+
+impl Steps {
+    pub fn for_file(module: &Module) -> Self {
+        let nodes: usize = module.functions.iter().map(|it| it.summary.size).sum();
+        Steps { limit: FILE_STEPS + FILE_STEPS_A_NODE * nodes, ..Steps::default() }
+    }
+
+    pub fn are_spent(&self) -> bool {
+        self.taken >= self.limit || self.entry_limit.is_some_and(|it| self.taken >= it)
+    }
+
+    pub fn begin_entry(&mut self, function: &Function) {
+        let steps = ENTRY_STEPS + ENTRY_STEPS_A_BYTE * function.span.range().len();
+        (self.entry_limit, self.reserve) = (Some(self.taken + steps), 3 * steps);
+        self.call_limit = self.taken + CALL_STEPS;
+    }
+
+    pub fn extend_entry(&mut self, steps: usize) {
+        self.entry_limit = self.entry_limit.map(|it| it + steps);
+    }
+
+    pub fn release_reserve(&mut self) {
+        let reserve = std::mem::take(&mut self.reserve);
+        self.extend_entry(reserve);
+    }
+
+    /// Lets the entry go on for the steps of this call, the first time that it is made.
+    pub fn allow_late(&mut self, call: Place) {
+        if self.late_calls.insert(call) {
+            self.entry_limit = self.entry_limit.map(|_| self.call_limit);
+        }
+    }
+}
