@@ -78,8 +78,9 @@ impl<'m> Machine<'m> {
                     self.escape_keeping_shape(&value)
                 }
                 Value::Text(text) => {
-                    self.steps.taken += text.computed_length() / 16;
-                    text.sources(&mut outlet.text)
+                    let before = outlet.text.len();
+                    text.sources(&mut outlet.text);
+                    self.steps.taken += text.computed_length() / 16 + outlet.text.len() - before;
                 }
                 Value::Pattern(pattern) => outlet.patterns.push(*pattern),
                 Value::Match(run) => outlet.runs.push(*run),
