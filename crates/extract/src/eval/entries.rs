@@ -82,6 +82,7 @@ impl<'m> Machine<'m> {
 
     fn run_tasks(&mut self) {
         while let Some(task) = self.work.tasks.iter_mut().find_map(|tasks| tasks.pop_front()) {
+            self.work.cached.clear();
             match task {
                 Task::Function(closure) => {
                     closure.is_queued.set(false);
@@ -201,17 +202,16 @@ impl<'m> Machine<'m> {
         if cached.is_empty() {
             return;
         }
-        let mut names: Vec<Name> = cached.iter().map(|it| it.0.clone()).collect();
+        let mut names: Vec<Name> = cached.keys().cloned().collect();
         names.sort_unstable();
         let modules: Vec<_> = self.heap.modules.iter().map(|it| it.module.id).collect();
         self.explore(instance, methods, &names, |method| {
-            let reads = |name| method.function.summary.receiver_reads.contains(name);
-            cached
-                .iter()
-                .any(|(name, by)| reads(name) && *by != (modules[method.module], method.id))
+            let reads = method.function.summary.receiver_reads.iter();
+            let mut cachers = reads.filter_map(|name| cached.get(name)).flatten();
+            cachers.any(|&it| it != (modules[method.module], method.id))
         });
-        for (name, _) in std::mem::take(&mut self.work.cached) {
-            let unread = self.field(instance, &name).filter(|_| !names.contains(&name));
+        for name in std::mem::take(&mut self.work.cached).into_keys() {
+            let unread = self.field(instance, &name).filter(|_| !cached.contains_key(&name));
             unread.iter().for_each(|it| self.escape_keeping_shape(it));
         }
     }
@@ -355,10 +355,6 @@ impl<'m> Machine<'m> {
         let reached =
             self.seen.patterns.iter().filter(|it| it.call.is_none() && it.place.file == root.id);
         let reached: FxHashSet<_> = reached.map(|it| it.place.span).collect();
-        if reached.len() == root.functions.iter().map(|it| it.summary.regex_literals).sum::<usize>()
-        {
-            return;
-        }
         for function in root.functions.iter().filter(|it| it.summary.regex_literals > 0) {
             for code in
                 function.parameters.iter().flat_map(|it| &it.default).chain([&function.body])

@@ -188,7 +188,8 @@ impl<'m> Machine<'m> {
             _ => is_struct && self.holds_regex(value),
         };
         if is_held && self.is_entered(object) && self.holds_regex(value) {
-            self.work.cached.push((name.into(), (self.module().id, self.frame().function)));
+            let cacher = (self.module().id, self.frame().function);
+            self.work.cached.entry(name.into()).or_default().insert(cacher);
         }
         if is_held {
             self.work.held.push((object, name.into()));

@@ -205,8 +205,8 @@ struct Work<'m> {
     asked_of_unknowns: FxHashSet<Name>,
     /// Each instance, with a name under which it holds a pattern.
     held: Vec<(ObjectId, Name)>,
-    /// The names under which the methods just run have cached a pattern, each with the one that did.
-    cached: Vec<(Name, FunctionKey)>,
+    /// The names under which the methods just run have cached a pattern, each with those that did.
+    cached: FxHashMap<Name, FxHashSet<FunctionKey>>,
     reach: reach::Reach,
     finds: following::Finds,
 }

@@ -1,8 +1,9 @@
 //! The files that were not named, but have a say in the patterns of those that were.
 //!
 //! A file can use another's names only if it mentions both that file and one of the names, which a
-//! search of its text shows. Those that do, and whose imports can lead there, are evaluated, and what they offer in turn is looked for in
-//! the same way. That leads from a helper up to the request that reaches it.
+//! search of its text shows. Those that do, and whose imports can lead there, are evaluated, and what
+//! they offer in turn is looked for in the same way. That leads from a helper up to the request that
+//! reaches it.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

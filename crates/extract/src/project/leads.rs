@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashSet;
+
 use super::mentions::mentions;
 use crate::ir::{Family, Kind, Module, Name, Node, Shape, Target};
 use crate::limits::MAX_IMPORTER_DISTANCE;
@@ -55,7 +57,7 @@ pub fn leading_names(module: &Module, words: &[Name], is_any_definition: bool) -
         };
         (statement, text)
     });
-    let (mut waiting, mut names): (Vec<_>, Vec<Name>) = (definitions.collect(), Vec::new());
+    let (mut waiting, mut names) = (Vec::from_iter(definitions), FxHashSet::<Name>::default());
     let mut fresh: Vec<Name> =
         words.iter().filter(|word| mentions(module.code(), word)).cloned().collect();
     for _ in 0..MAX_IMPORTER_DISTANCE {
@@ -69,7 +71,7 @@ pub fn leading_names(module: &Module, words: &[Name], is_any_definition: bool) -
         .iter()
         .filter(|(_, it)| {
             names.contains(&module.variables[**it].name)
-                || module.variables[**it].name.is_empty() && names.iter().any(|it| it == "default")
+                || module.variables[**it].name.is_empty() && names.contains("default")
         })
         .collect();
     let is_listed =

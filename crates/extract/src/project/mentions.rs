@@ -1,5 +1,6 @@
 //! What the text of a file shows of its imports, without parsing it. A wrong yes costs only time.
 
+use std::cell::LazyCell;
 use std::path::Path;
 
 use memchr::memmem;
@@ -34,11 +35,10 @@ pub fn mentions(text: &str, word: &str) -> bool {
 pub fn names_module(text: &str, path: &Path, family: Family) -> bool {
     let stem = module_stem(path);
     // `re.search` is no module, unless its package goes by that name here.
-    let is_in_package = |owner: &str| {
-        let folders = path.ancestors().filter_map(|it| it.file_name()?.to_str());
-        let package = folders.skip(1 + usize::from(path.ends_with("__init__.py"))).next();
-        package.is_some_and(|it| owner.ends_with(it) || text.contains(&format!("{it} as ")))
-    };
+    let mut folders = path.ancestors().filter_map(|it| it.file_name()?.to_str());
+    let package = folders.nth(1 + usize::from(path.ends_with("__init__.py")));
+    let is_renamed = LazyCell::new(|| package.is_some_and(|it| text.contains(&format!("{it} as "))));
+    let is_in_package = |owner: &str| package.is_some_and(|it| owner.ends_with(it)) || *is_renamed;
     occurrences(text, stem).any(|at| {
         let (before, after) = line_around(text, at);
         let after = after.get(stem.len()..).unwrap_or_default();
