@@ -29,7 +29,8 @@ pub const ENTRY_STEPS_A_BYTE: usize = 2;
 pub const WANTED_CALL_STEPS: usize = 25_000;
 pub const LOADING_CALL_STEPS: usize = 10_000;
 pub const CALL_STEPS: usize = 1_000;
-/// Those past the file's own in which what leaves it is listed. After them a table or a text is taken to go anywhere.
+/// Those past the file's own in which what leaves it is listed. After them a table or a text is
+/// taken to go anywhere.
 pub const OUTLET_STEPS: usize = 500_000;
 /// The steps that the calls of one function may take without leading to a pattern.
 pub const WASTED_STEPS: usize = 1_000;

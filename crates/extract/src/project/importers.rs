@@ -10,17 +10,16 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use aho_corasick::AhoCorasick;
 use rayon::iter::Either;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::Project;
 use super::leads::leading_names;
-use super::mentions::{has_star, has_star_of, mentions, names_module};
+use super::mentions::{Words, has_star, has_star_of, mentions, names_module};
 use super::stakes::{Stake, Stakes, TextMatters};
 use crate::eval::{Loader, lost_name, module_stem};
-use crate::ir::{Family, FileId, Module, Name};
+use crate::ir::{Family, Module, Name};
 use crate::limits::MAX_IMPORTER_DISTANCE;
 use crate::lower::family;
 use crate::observed::Observed;
@@ -42,6 +41,13 @@ fn family_of(path: &Path) -> Option<Family> {
     Language::from_path(path).map(family)
 }
 
+/// Whether it calls or exports a function of another file.
+fn calls_out(observed: &Observed) -> bool {
+    let exported = observed.outlets.iter().flat_map(|it| &it.functions);
+    let mut called = observed.followed.iter().chain(&observed.unfollowed).chain(exported);
+    called.any(|it| it.0 != observed.file)
+}
+
 impl Offer {
     /// The folder whose files can import it without naming it, as `.` or `..`.
     fn implied_in(&self) -> Option<&Path> {
@@ -58,11 +64,14 @@ impl Offer {
     }
 
     fn is_taken_by(&self, file: &File) -> bool {
-        let (text, family) = (&file.text, family(file.language));
-        let is_named = |name: &Name| name == "default" || mentions(text, name);
+        let family = family(file.language);
         family_of(&self.path) == Some(family)
-            && (self.is_implied_in(file) || names_module(text, &self.path, family))
-            && (self.names.iter().any(is_named) || self.is_starred_by(file))
+            && (self.is_implied_in(file) || names_module(&file.text, &self.path, family))
+            && (self.is_spelled_in(file) || self.is_starred_by(file))
+    }
+
+    fn is_spelled_in(&self, file: &File) -> bool {
+        self.names.iter().any(|name| name == "default" || mentions(&file.text, name))
     }
 
     fn is_starred_by(&self, file: &File) -> bool {
@@ -114,14 +123,18 @@ impl Project {
         for _ in 0..MAX_IMPORTER_DISTANCE {
             let taken = self.remove_takers(&offers, &mut others);
             let visit = |(module, taken): &(Arc<Module>, Vec<&Offer>)| {
-                let evaluated = self.evaluate(&module.file.path).ok()?;
-                let mut next = self.offers(&evaluated, &stakes);
-                next.extend(self.passed_on(module, &evaluated.observed, taken));
-                Some((evaluated, next))
+                // Python's star gives no way to a name but to spell it.
+                let may_use = module.family != Family::Python
+                    || taken.iter().any(|it| it.is_spelled_in(&module.file));
+                let evaluated = may_use.then(|| self.evaluate(&module.file.path).ok()).flatten();
+                let calls_out = evaluated.as_ref().is_some_and(|it| calls_out(&it.observed));
+                let mut next = self.passed_on(module, calls_out, taken);
+                next.extend(evaluated.iter().flat_map(|it| self.offers(it, &stakes)));
+                (evaluated, next)
             };
             let (evaluated, next): (Vec<_>, Vec<_>) =
-                taken.par_iter().with_max_len(1).filter_map(visit).unzip();
-            all.extend(evaluated.into_iter().map(Ok));
+                taken.par_iter().with_max_len(1).map(visit).unzip();
+            all.extend(evaluated.into_iter().flatten().map(Ok));
             offers = next.into_iter().flatten().collect();
         }
         all
@@ -153,10 +166,7 @@ impl Project {
 
     /// The names of a taker that lead to what it took, of which its evaluation says nothing: what it
     /// exports again, and the functions that call what it took.
-    fn passed_on(&self, module: &Module, observed: &Observed, taken: &[&Offer]) -> Vec<Offer> {
-        let exported = observed.outlets.iter().flat_map(|it| &it.functions);
-        let mut called = observed.followed.iter().chain(&observed.unfollowed).chain(exported);
-        let calls_out = called.any(|&(file, _): &(FileId, _)| file != module.id);
+    fn passed_on(&self, module: &Module, calls_out: bool, taken: &[&Offer]) -> Vec<Offer> {
         let offer = |stake| {
             let taken = taken.iter().filter(|it| it.stake == stake);
             let words: Vec<_> = taken.clone().flat_map(|it| it.words()).collect();
@@ -183,15 +193,17 @@ impl Project {
         offers: &'a [Offer],
         files: &mut Vec<Arc<File>>,
     ) -> Vec<(Arc<Module>, Vec<&'a Offer>)> {
-        let stems = AhoCorasick::new(offers.iter().map(|it| module_stem(&it.path)));
-        let (Ok(stems), false) = (stems, offers.is_empty()) else { return Vec::new() };
+        if offers.is_empty() {
+            return Vec::new();
+        }
+        let stems = Words::new(offers.iter().map(|it| module_stem(&it.path)));
         let is_unnamed =
             |&index: &usize| offers[index].is_global || offers[index].implied_in().is_some();
         let unnamed: Vec<_> = (0..offers.len()).filter(is_unnamed).collect();
         let taken_by = |file: &File| {
-            let by_stem = stems.find_overlapping_iter(&file.text).map(|it| it.pattern().as_usize());
             let implied = unnamed.iter().copied().filter(|&it| offers[it].is_implied_in(file));
-            let near: FxHashSet<usize> = by_stem.chain(implied).collect();
+            let mut near = stems.within(&file.text);
+            near.extend(implied);
             let mut taken: Vec<_> =
                 near.into_iter().map(|it| &offers[it]).filter(|it| it.is_taken_by(file)).collect();
             let module = (!taken.is_empty()).then(|| self.module(&file.path, true).ok())??;
@@ -214,9 +226,12 @@ impl Project {
             Some(path) => path == offer.path || is_package_above(&path),
             None => self.lost_names(&offer.path).contains(&lost_name(specifier, module.family)),
         };
+        // Each import that is tried asks the file system, and a file may have thousands.
+        let specifiers = module.specifiers.iter().chain(&module.star_imports);
+        let likely = specifiers.clone().filter(|it| it.ends_with(module_stem(&offer.path)));
         // A Rust path needs no import.
         offer.is_global
             || module.family == Family::Rust
-            || module.specifiers.iter().chain(&module.star_imports).any(leads_there)
+            || likely.chain(specifiers).any(leads_there)
     }
 }

@@ -3,7 +3,9 @@
 use std::cell::LazyCell;
 use std::path::Path;
 
-use memchr::memmem;
+use aho_corasick::AhoCorasick;
+use memchr::memmem::{self, Finder};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::eval::module_stem;
 use crate::ir::Family;
@@ -13,6 +15,41 @@ const STARS: [&str; 6] =
 const QUOTES: [char; 3] = ['"', '\'', '`'];
 /// How far a line is followed either way. A generated file may be all one line.
 const MAX_LINE: usize = 200;
+
+/// Up to here a search for each word is quicker than one for all.
+const FEW_WORDS: usize = 24;
+
+/// Some words to look for in many texts.
+pub struct Words<'a> {
+    /// Each distinct word, with its positions among those given.
+    distinct: Vec<(Finder<'a>, Vec<usize>)>,
+    all: Option<AhoCorasick>,
+}
+
+impl<'a> Words<'a> {
+    pub fn new(words: impl Iterator<Item = &'a str>) -> Self {
+        let mut positions = FxHashMap::<_, Vec<_>>::default();
+        words.enumerate().for_each(|(at, word)| positions.entry(word).or_default().push(at));
+        let distinct = Vec::from_iter(positions.into_iter().map(|it| (Finder::new(it.0), it.1)));
+        let needles = distinct.iter().map(|it| it.0.needle());
+        let all = (distinct.len() > FEW_WORDS).then(|| AhoCorasick::new(needles).ok()).flatten();
+        Words { distinct, all }
+    }
+
+    /// The positions of those that `text` has.
+    pub fn within(&self, text: &str) -> FxHashSet<usize> {
+        match &self.all {
+            Some(all) => {
+                let found = all.find_overlapping_iter(text).map(|it| it.pattern().as_usize());
+                found.flat_map(|it| &self.distinct[it].1).copied().collect()
+            }
+            None => {
+                let found = self.distinct.iter().filter(|it| it.0.find(text.as_bytes()).is_some());
+                found.flat_map(|it| &it.1).copied().collect()
+            }
+        }
+    }
+}
 
 /// Whether a module takes or hands on names that it does not spell.
 pub fn has_star(text: &str) -> bool {
@@ -37,7 +74,8 @@ pub fn names_module(text: &str, path: &Path, family: Family) -> bool {
     // `re.search` is no module, unless its package goes by that name here.
     let mut folders = path.ancestors().filter_map(|it| it.file_name()?.to_str());
     let package = folders.nth(1 + usize::from(path.ends_with("__init__.py")));
-    let is_renamed = LazyCell::new(|| package.is_some_and(|it| text.contains(&format!("{it} as "))));
+    let is_renamed =
+        LazyCell::new(|| package.is_some_and(|it| text.contains(&format!("{it} as "))));
     let is_in_package = |owner: &str| package.is_some_and(|it| owner.ends_with(it)) || *is_renamed;
     occurrences(text, stem).any(|at| {
         let (before, after) = line_around(text, at);
@@ -91,6 +129,16 @@ fn line_around(text: &str, at: usize) -> (&str, &str) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn few_words_and_many_are_found_alike() {
+        for count in [3, 3 * FEW_WORDS] {
+            let mut words: Vec<_> = (0..count).map(|it| format!("m{it}x")).collect();
+            words.push("m1x".into());
+            let found = Words::new(words.iter().map(String::as_str)).within("import m1x, m2x");
+            assert_eq!(found, FxHashSet::from_iter([1, 2, count]));
+        }
+    }
 
     #[test]
     fn a_modules_name_is_told_from_prose() {
