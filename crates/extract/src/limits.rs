@@ -36,6 +36,8 @@ pub const OUTLET_STEPS: usize = 500_000;
 pub const WASTED_STEPS: usize = 1_000;
 /// The turns of a loop, and the elements of a list.
 pub const MAX_TURNS: usize = 10_000;
+/// How far into a table a deep copy is made.
+pub const MAX_COPY_DEPTH: usize = 8;
 /// The values that one value may be, and the combinations of such values that are tried.
 pub const MAX_ALTERNATIVES: usize = 1_024;
 pub const MAX_COMBINATIONS: usize = 64;

@@ -33,6 +33,13 @@ impl<'m> Machine<'m> {
         match target {
             Target::Nothing => {}
             Target::Variable(variable) => self.write(*variable, value),
+            Target::Place(Node { kind: Kind::Slice(parts), .. }) => {
+                let parts = self.eval_all(&**parts)?;
+                self.each(parts[0].clone(), &mut |this, list| {
+                    this.assign_slice(&list, [&parts[1], &parts[2]], &value, at);
+                    Value::Undefined
+                });
+            }
             Target::Place(place) => match self.locate(place)? {
                 Some((object, key)) => self.store(object, key, value, self.place(place.span)),
                 None => self.set_global(place, value),
@@ -99,12 +106,38 @@ impl<'m> Machine<'m> {
         Ok(())
     }
 
+    fn assign_slice(
+        &mut self,
+        whole: &Value<'m>,
+        [start, end]: [&Value<'m>; 2],
+        value: &Value<'m>,
+        at: Place,
+    ) {
+        let Some(list) = whole.object().filter(|&it| self.is_sequence(it)) else {
+            return self.escape(value);
+        };
+        let mut length_within = |start, end| {
+            let part = self.slice(whole, start, end, at);
+            Some(self.exact_length(part.object()?)? as i64)
+        };
+        let before = if start.is_nothing() { Some(0) } else { length_within(&Value::Null, start) };
+        let part = before.zip(length_within(start, end));
+        let added = self.elements_of_any(value.clone());
+        self.splice(list, part.filter(|_| added.is_exact), &added.items);
+    }
+
     /// The object and the key that a member or an index names.
     fn locate(&mut self, place: &'m Node) -> Result<Option<(Value<'m>, Key<'m, 'm>)>, Jump> {
         Ok(match &place.kind {
             Kind::Member(object, name) => Some((self.eval(object)?, Key::Member(name))),
             Kind::Index(parts) => Some((self.eval(&parts[0])?, Key::Index(self.eval(&parts[1])?))),
-            _ => None,
+            Kind::Global(_) => None,
+            // It may be a slice with a step.
+            _ => {
+                let whole = self.eval(place)?;
+                self.escape(&whole);
+                None
+            }
         })
     }
 
@@ -120,13 +153,18 @@ impl<'m> Machine<'m> {
             _ => self.unknown(),
         };
         let operand = self.eval_for(&update.target, &update.operand)?;
-        // Python adds to a list in place.
-        if let (Operator::Add, Family::Python, Some(list)) =
-            (update.operator, self.family(), old.object())
-            && self.heap.objects[list].shape == Shape::List
-        {
-            self.extend(list, &operand);
-            return Ok(old);
+        // Python changes a collection in place.
+        let in_place = old.object().filter(|_| self.family() == Family::Python);
+        match in_place.map(|it| (it, self.heap.objects[it].shape, update.operator)) {
+            Some((list, Shape::List, Operator::Add)) => {
+                self.extend(list, &operand);
+                return Ok(old);
+            }
+            Some((map, Shape::Map, Operator::BitOr)) => {
+                self.add_entries(map, &operand, at);
+                return Ok(old);
+            }
+            _ => {}
         }
         let new = match update.operator {
             Operator::Add => {
@@ -134,6 +172,9 @@ impl<'m> Machine<'m> {
             }
             operator => self.binary(operator, old.clone(), operand, at),
         };
+        if self.family() == Family::Python {
+            old.for_each_leaf(&mut |it| it.object().into_iter().for_each(|it| self.open(it)));
+        }
         match place {
             Some((object, key)) => self.store(object, key, new.clone(), at),
             None => self.assign(&update.target, new.clone(), at)?,

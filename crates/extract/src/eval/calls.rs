@@ -67,6 +67,10 @@ impl<'m> Invocation<'m> {
         changed
     }
 
+    pub fn without_first(&self) -> Self {
+        Invocation { positional: self.positional.iter().skip(1).cloned().collect(), ..self.clone() }
+    }
+
     /// What a method is called on, as it is written.
     pub fn receiver(&self) -> Option<&'m Node> {
         match &self.callee?.kind {
@@ -316,6 +320,7 @@ impl<'m> Machine<'m> {
             return self.unknown();
         };
         self.note_followed(closure);
+        invocation.values().for_each(|it| self.note_given(&receiver, it));
         self.work.finds.callers.insert(invocation.at);
         // The first call of a function that is an expression is the one that reads all of it.
         let is_roots = std::ptr::eq(self.heap.modules[closure.module].module, self.context.root);

@@ -183,6 +183,20 @@ impl<'m> Machine<'m> {
         Value::Object(instance)
     }
 
+    /// An instance that is given a regex after it was made has its methods run with that too.
+    pub(super) fn note_given(&mut self, receiver: &Value<'m>, given: &Value<'m>) {
+        if let Some(instance) = receiver.object()
+            && self.heap.objects[instance].shape == Shape::Instance
+            && self.holds_regex(given)
+            && !self.is_importing()
+            && !self.is_entered(instance)
+            && !self.frame().this.is(receiver)
+            && !matches!(self.work.tasks[1].back(), Some(&Task::Instance(it)) if it == instance)
+        {
+            self.work.tasks[1].push_back(Task::Instance(instance));
+        }
+    }
+
     /// `super.name(…)`, or without a name `super(…)`.
     pub(super) fn call_super(
         &mut self,

@@ -68,6 +68,7 @@ impl<'m> Machine<'m> {
         let turn = |this: &mut Self, element: Value<'m>| {
             this.assign(target, element, at).and_then(|()| this.eval(&each.body))
         };
+        let list = collection.object().map(|it| (it, self.heap.objects[it].items.len()));
         let Elements { items, is_exact } = self.elements_of_any(collection);
         let mut rest = &items[..];
         let feeds_pattern = || {
@@ -98,8 +99,11 @@ impl<'m> Machine<'m> {
                 self.read_dead_code(each.body.span, |this| turn(this, element));
             }
         }
+        // The loop also comes to what it has added to its list.
+        let added = list.and_then(|(it, length)| self.heap.objects[it].items.get(length..));
+        let rest = [rest, added.filter(|_| rest.is_empty()).unwrap_or_default()].concat();
         if !rest.is_empty() {
-            let element = self.any_of(rest.to_vec());
+            let element = self.any_of(rest);
             self.any_turn(each, |this| turn(this, element));
         }
         Ok(())

@@ -7,11 +7,12 @@ use rexamine_matcher::syntax::GroupName;
 
 use super::Machine;
 use super::assignments::Key;
+use super::builtins::{is_of_every_object, may_be_built_in};
 use super::calls::Invocation;
 use super::objects::Elements;
 use super::value::{Bound, Callee, Closure, Facts, Field, ObjectId, RunId, Sort, Unknown, Value};
 use crate::glyphs;
-use crate::ir::{Family, Place, Receiver, Shape};
+use crate::ir::{Family, Place, Receiver, Shape, setter_of};
 
 /// How many patterns that are held under one name are taken to be what an unknown object holds.
 const MAX_NAMESAKES: usize = 4;
@@ -71,7 +72,7 @@ impl<'m> Machine<'m> {
                 }
             }
             Value::Text(_) | Value::Object(_) | Value::Pattern(_)
-                if self.family() == Family::JavaScript && !self.is_builtin_method(name) =>
+                if self.family() == Family::JavaScript && !may_be_built_in(name) =>
             {
                 if object.object().is_some_and(|it| self.heap.objects[it].is_open) {
                     self.unknown()
@@ -118,7 +119,7 @@ impl<'m> Machine<'m> {
             _ => {}
         }
         let is_closed = self.heap.with_ancestors(object).all(|it| !it.is_open);
-        if is_closed && self.family() == Family::JavaScript && !self.is_builtin_method(name) {
+        if is_closed && self.family() == Family::JavaScript && !is_of_every_object(name) {
             return Value::Undefined;
         }
         let unnamed = own
@@ -242,6 +243,9 @@ impl<'m> Machine<'m> {
 
     fn index_of(&mut self, object: &Value<'m>, key: Value<'m>, at: Place) -> Value<'m> {
         let counts_back = self.family() != Family::JavaScript;
+        let is_indexed =
+            object.text().is_some() || object.object().is_some_and(|it| self.is_sequence(it));
+        let key = if is_indexed { self.as_index(key) } else { key };
         let position = |length: usize| {
             key.integer().map(|it| if it < 0 && counts_back { it + length as i64 } else { it })
         };
@@ -253,8 +257,13 @@ impl<'m> Machine<'m> {
                 self.named_group(*run, &name, at)
             }
             (Value::Object(map), name) if is_map => match name {
-                Some(name) => self.entry(*map, &name).unwrap_or_else(|| self.unknown()),
-                None => self.some_value_of(*map, &key),
+                Some(name) => {
+                    self.entry(*map, &name).unwrap_or_else(|| self.absent_entry(*map, key, at))
+                }
+                None => {
+                    self.heap.objects[*map].is_open |= self.has_default(*map);
+                    self.some_value_of(*map, &key)
+                }
             },
             (_, Some(name))
                 if key.text().is_some()
@@ -373,8 +382,14 @@ impl<'m> Machine<'m> {
                 Value::Function(closure) => Some(this.properties(closure)),
                 _ => object.object(),
             };
+            this.note_given(&object, &value);
             match (holder, &object, &key) {
                 (Some(list), _, Key::Member("length")) if this.is_sequence(list) => this.open(list),
+                (Some(holder), _, Key::Member(name))
+                    if let Some(setter) = this.field(holder, &setter_of(name)) =>
+                {
+                    this.apply(setter, object.clone(), &Invocation::of([value.clone()], at));
+                }
                 (Some(holder), _, Key::Member(name)) => this.set_field(
                     holder,
                     name,

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::conditions::Condition;
 use super::value::{Field, Object, ObjectId, Value};
 use super::{Flow, Heap, Jump, Machine};
-use crate::ir::{Family, Item, Kind, Name, Place, Shape};
+use crate::ir::{Family, Item, Kind, Name, Place, SETTER, Shape, setter_of};
 use crate::limits::MAX_TURNS;
 
 /// What going through a value yields.
@@ -13,6 +13,10 @@ pub struct Elements<'m> {
     pub items: Vec<Value<'m>>,
     /// There are no others, and this is their order.
     pub is_exact: bool,
+}
+
+fn array_index(name: &str) -> Option<u32> {
+    name.parse::<u32>().ok().filter(|it| name == it.to_string())
 }
 
 impl<'m> Heap<'m> {
@@ -172,6 +176,13 @@ impl<'m> Machine<'m> {
     pub(super) fn set_field(&mut self, object: ObjectId, name: &str, mut field: Field<'m>) {
         let condition = self.admit(object, &field.value);
         self.note_holder(object, name, &field.value);
+        let interceptors = || [&*setter_of(name), "__setattr__", "__setitem__"].map(Name::new);
+        if self.holds_regex(&field.value)
+            && self.heap.objects[object].shape != Shape::Class
+            && self.overloads(object, &interceptors())
+        {
+            self.escape(&field.value);
+        }
         if self.is_repeated(object) {
             field.value = self.widened(field.value, false);
         }
@@ -211,6 +222,12 @@ impl<'m> Machine<'m> {
         }
     }
 
+    /// JavaScript takes `"1"` for 1 as the index of an array or a string.
+    pub(super) fn as_index(&self, key: Value<'m>) -> Value<'m> {
+        let name = key.known_text().filter(|_| self.family() == Family::JavaScript);
+        name.and_then(|it| array_index(&it)).map_or(key, |it| Value::Number(it.into()))
+    }
+
     pub(super) fn set_entry(
         &mut self,
         object: ObjectId,
@@ -218,6 +235,7 @@ impl<'m> Machine<'m> {
         value: Value<'m>,
         at: Place,
     ) {
+        let key = if self.is_sequence(object) { self.as_index(key) } else { key };
         if let Some(index) = key.integer().filter(|_| self.is_sequence(object)) {
             return self.set_item(object, index, value);
         }
@@ -233,8 +251,10 @@ impl<'m> Machine<'m> {
     }
 
     fn set_item(&mut self, list: ObjectId, index: i64, value: Value<'m>) {
-        let items = self.exact_length(list).filter(|_| (0..MAX_TURNS as i64).contains(&index));
-        let Some(length) = items.filter(|_| self.changes_surely(list)) else {
+        let length = self.exact_length(list).filter(|_| self.changes_surely(list));
+        let counts_back = index < 0 && self.family() == Family::Python;
+        let index = index + length.filter(|_| counts_back).unwrap_or(0) as i64;
+        let Some(length) = length.filter(|_| (0..MAX_TURNS as i64).contains(&index)) else {
             return self.replace_items(list, None, &[value]);
         };
         self.admit(list, &value);
@@ -312,12 +332,7 @@ impl<'m> Machine<'m> {
         let mut fields: Vec<_> = self.heap.objects[object].fields.clone().into_iter().collect();
         self.steps.taken += fields.len();
         if self.heap.objects[object].shape != Shape::Map && self.family() == Family::JavaScript {
-            fields.sort_by_key(|(name, _)| {
-                name.parse::<u32>()
-                    .ok()
-                    .filter(|it| *name == it.to_string())
-                    .map_or(u64::MAX, u64::from)
-            });
+            fields.sort_by_key(|(name, _)| array_index(name).map_or(u64::MAX, u64::from));
         }
         let (mut entries, mut is_exact) = (Vec::new(), !self.heap.objects[object].is_open);
         for (name, Field { value, key, at }) in fields {
@@ -325,7 +340,8 @@ impl<'m> Machine<'m> {
             if matches!(value, Value::Unset) {
                 continue;
             }
-            is_exact &= !value.may_be(&|it| matches!(it, Value::Unset));
+            is_exact &=
+                !value.may_be(&|it| matches!(it, Value::Unset)) && !name.starts_with(SETTER);
             let is_named = matches!(key, Value::Unset)
                 || key.integer().is_some() && self.heap.objects[object].shape == Shape::Record;
             entries.push((if is_named { self.implied(&name, at) } else { key }, value));

@@ -76,10 +76,9 @@ impl<'m> Machine<'m> {
             Value::Object(object) if this.family() == Family::Python => {
                 match this.length_of(*object) {
                     Some(length) => (length > 0).into(),
-                    None if matches!(
-                        this.heap.objects[*object].shape,
-                        Shape::Instance | Shape::Class
-                    ) =>
+                    None if this.heap.objects[*object].shape == Shape::Class
+                        || this.heap.objects[*object].shape == Shape::Instance
+                            && !this.overloads(*object, &["__bool__", "__len__"]) =>
                     {
                         true.into()
                     }
@@ -97,6 +96,10 @@ impl<'m> Machine<'m> {
             Value::Text(_) | Value::Flags(_) => this.undecided(),
             _ => true.into(),
         })
+    }
+
+    pub(super) fn overloads(&self, object: usize, methods: &[impl AsRef<str>]) -> bool {
+        methods.iter().any(|it| self.field(object, it.as_ref()).is_some())
     }
 
     /// The number of elements of a list, or of entries of a dictionary.
@@ -192,6 +195,10 @@ impl<'m> Machine<'m> {
             _ if left.is_nothing() || right.is_nothing() => {
                 (is_loose && left.is_nothing() && right.is_nothing()).into()
             }
+            (Object(it), other) | (other, Object(it)) if self.overloads(*it, &["__eq__"]) => {
+                self.escape_keeping_shape(other);
+                self.undecided()
+            }
             (Bool(_), Bool(_)) | (Number(_), Number(_)) | (Function(_), Function(_)) => {
                 false.into()
             }
@@ -223,9 +230,18 @@ impl<'m> Machine<'m> {
                 self.heap.conditions.locate(equal, at);
                 equal
             }
-            Operator::In => {
-                self.condition_on(&right, &mut |this, whole| this.contains(whole, &left))
-            }
+            Operator::In => self.condition_on(&right, &mut |this, whole| {
+                let shape = whole.object().map(|it| this.heap.objects[it].shape);
+                match (this.family(), shape) {
+                    // The one asks for an index, and the other calls a method.
+                    (Family::JavaScript, Some(Shape::List))
+                    | (Family::Python, Some(Shape::Instance | Shape::Class)) => {
+                        this.escape_keeping_shape(&left);
+                        this.undecided()
+                    }
+                    _ => this.contains(whole, &left),
+                }
+            }),
             Operator::InstanceOf => {
                 self.condition_on(&left, &mut |this, value| this.is_instance(value, &right))
             }

@@ -468,3 +468,10 @@ impl Node {
         }
     }
 }
+
+pub const SETTER: &str = "\0set ";
+
+/// The member under which an object has the setter of its property `name`.
+pub fn setter_of(name: &str) -> Name {
+    Name::from_iter([SETTER, name])
+}

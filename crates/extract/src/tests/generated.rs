@@ -37,17 +37,20 @@ const JAVASCRIPT: Grammar = Grammar {
         const either = (...a) => '(?:' + a.join('|') + ')', add = (s) => { q += s; return q };
         function pick(c, s, d = 'd') { if (c) return s; return d }
         class Base { constructor(s) { this.s = s } end() { return '$' } text() { return this.s + this.end() } }
-        class Sub extends Base { end() { return super.end() + '!' } }",
+        class Sub extends Base { end() { return super.end() + '!' } }
+        class Cell { constructor(s) { this.v = s } get v() { return this._v } set v(s) { this._v = s + '!' } }",
     strings: &[
         "V", "(S + S)", "`${S}-${N}`", "L.join(S)", "S.replace('a', S)", "S.replaceAll('b', S)", "S.replace(/[ab]/g, S)",
         "S.replace(/(\\w)(\\W)?/g, (m, c) => c + S)", "S.replace(/(a)|b/, '[$1]')", "S.slice(N, -N)", "S.substring(N)", "S.trim()",
         "S.toUpperCase()", "S.repeat(N)", "(C ? S : S)", "(S || S)", "(t.m ?? S)", "either(S, S)", "either(...L)", "add(S)",
-        "pick(C, S)", "new Sub(S).text()", "new Base(S).text()", "/a\\/[/]/.source", "t.k", "(L[N] ?? 'u')", "String(L.length)",
-        "L.reduce((all, s) => all + s, S)", "Object.keys(t).join('')",
+        "pick(C, S)", "new Sub(S).text()", "new Base(S).text()", "/a\\/[/]/.source", "t.k", "[...L, 'u', 'v', 'w'][N]", "String(L.length)",
+        "L.reduce((all, s) => all + s, S)", "Object.keys(t).join('')", "S.padStart(3, S)", "S.padEnd(4, S)", "(S + 'z').charCodeAt().toString(16)",
+        "[...L, 'u', 'v'].at(-N)", "[...L, 'u', 'v', 'w']['N']", "String(L.indexOf(S))", "[].join.call(L, S)", "structuredClone(t).k", "new Cell(S).v",
     ],
     lists: &[
         "l", "[S, S]", "[...L, S]", "L.map((s, i) => s + i)", "L.filter((s) => s.length > N)", "L.filter(Boolean)", "L.concat(L)", "S.split('|')",
         "[...L].sort()", "[...L].sort((a, b) => b.length - a.length)", "[...L].reverse()", "L.slice(N)", "Object.values(t)", "[...new Set(L)]",
+        "S.split(/[ |]+/)", "(S.match(/\\w+/g) ?? [])", "Array(N).fill(S)", "L.map((s, i, all) => s + all.length)", "[...L].splice(N, N)", "Array.prototype.slice.call(L, N)",
     ],
     tests: &["x", "y", "!(C)", "(C && C)", "(C || C)", "N < N"],
     tests_of_data: &["S === S", "S.includes('a')", "L.includes(S)", "'m' in t"],
@@ -57,6 +60,7 @@ const JAVASCRIPT: Grammar = Grammar {
         "for (const s of [...L]) { p += s; B }", "for (const s of [...L]) { if (C) continue; if (C) break; q += s }",
         "for (let i = 0; i < N; i++) { B }", "[...L].forEach((s) => { t[s] = S });", "[p, q] = [q, S];",
         "switch (C ? 'a' : C ? 'p' : '') { case 'a': p += '1'; case 'p': q += '2'; break; default: B }", "(() => { if (C) return; B })();",
+        "l.splice(-N, N, S);", "[].push.apply(l, L);", "[S, S].some((s) => { q += s; return C });", "[S, S].every((s) => { q += s; return C });", "l['0'] = S;",
     ],
     ending: "new RegExp('^' + S + p + q)",
     driver: ["node", "-e", "const all = JSON.parse(require('fs').readFileSync(0, 'utf8'));
@@ -67,21 +71,26 @@ const JAVASCRIPT: Grammar = Grammar {
 
 const PYTHON: Grammar = Grammar {
     language: Language::Python,
-    prelude: "import re\np, q, l, t = 'p', 'q', ['l'], {'k': 'k'}
+    prelude: "import collections, copy, itertools, operator, re, string\nd = collections.defaultdict(list)\np, q, l, t = 'p', 'q', ['l'], {'k': 'k'}
 def either(*a, end=')'): return '(?:' + '|'.join(a) + end
 def add(s):\n global q\n q += s\n return q
 def pick(c, s, d='d'):\n if c: return s\n return d
 class Base:\n END = '$'\n def __init__(self, s): self.s = s\n def text(self): return self.s + self.END
-class Sub(Base):\n END = Base.END + '!'\n def text(self): return super().text() + '?'",
+class Sub(Base):\n END = Base.END + '!'\n def text(self): return super().text() + '?'
+class Cell:\n def __init__(self, s): self.v = s\n @property\n def v(self): return self._v\n @v.setter\n def v(self, s): self._v = s + '!'",
     strings: &[
         "V", "(S + S)", "f'{p}-{N}'", "S.join(L)", "S.replace('a', S)", "S.replace('b', S, 1)", "re.escape(S)", "S[N:-N]", "S.strip()", "S.lstrip('a(')",
         "S.upper()", "(S * N)", "(S if C else S)", "(S or S)", "t.get('m', S)", "either(S, S)", "either(*L, end=S)", "add(S)", "pick(C, S)",
         "Sub(S).text()", "Base(S).text()", "('%s-%d' % (S, N))", "('%(k)s%%' % t)", "'{}{{{k}}}'.format(S, **t)", "t['k']", "str(len(L))",
-        "re.sub('[ab]', r'<\\g<0>>', S)",
+        "re.sub('[ab]', r'<\\g<0>>', S)", "('%02x%c' % (N, 97))", "f'{N:03d}'", "'{0[0]}{1[k]}'.format([S], t)", "S.partition('|')[N]", "S.rpartition('a')[N]",
+        "string.Template('$a$$${k}').substitute(t, a=S)", "S.translate(str.maketrans({'a': S, '|': None}))", "S.rjust(3, '0')", "copy.deepcopy(t)['k']", "Cell(S).v",
     ],
     lists: &[
         "l", "[S, S]", "[*L, S]", "[s + S for s in L[:]]", "[s for s in L if len(s) > N]", "list(filter(None, L))", "(L + L)", "S.split('|')", "S.split()",
         "sorted(L)", "sorted(L, key=len, reverse=True)", "sorted(set(L))", "list(map(re.escape, L))", "L[N:]", "list(t.values())", "[k + v for k, v in t.items()]",
+        "S.split('a', N)", "S.rsplit('|', maxsplit=N)", "re.split('[ |]+', S)", "re.findall('[ab]', S)", "list(map(str.upper, L))", "list(map(operator.add, L, L[:]))", "d['a']",
+        "[s + str(i) for i, s in enumerate(L, N)]", "list(itertools.starmap(either, itertools.product(L, 'xy')))", "list(map(str, range(2, -N, -2)))",
+        "list(map(operator.itemgetter(1), t.items()))", "list(itertools.chain.from_iterable([L, L]))",
     ],
     tests: &["x", "y", "(not C)", "(C and C)", "(C or C)", "N < N"],
     tests_of_data: &["S == S", "('a' in S)", "(S in L)", "('m' in t)"],
@@ -89,9 +98,10 @@ class Sub(Base):\n END = Base.END + '!'\n def text(self): return super().text() 
     statements: &[
         "V = S", "V += S", "l.append(S)", "l.insert(0, S)", "l += L", "t['k'] = S", "t['m'] = S", "t.update(m=S)", "if C:\n B\nelse:\n B", "if C:\n B\n B",
         "for s in L[:]:\n p += s\n B", "for s in L[:]:\n if C: continue\n if C: break\n q += s\nelse:\n B", "for i in range(N):\n B", "p, q = q, S",
+        "l[N:] = L", "l.insert(-N, S)", "l.append(S)\ndel l[0]", "l.append('a')\nl.remove('a')", "l = [*L, S]\nl[-1] = S", "u = t\nu |= {'m': S}", "d['a'].append(S)",
     ],
     ending: "re.compile('^' + S + p + q)",
-    driver: ["python3", "-c", "import json, re, sys\nmade = []\nre.compile = made.append
+    driver: ["python3", "-c", "import json, re, string, sys\nmade = []\nre.compile = made.append
 def text(code, n):\n exec(code, {'x': n > 1, 'y': n % 2 > 0})\n return made.pop()
 print(json.dumps([[text(code, n) for n in range(4)] for code in json.load(sys.stdin)]))"],
 };

@@ -2,6 +2,7 @@
 //! `search?` is an assumed use, `search!` one of which only yes or no is read, and `/?` says that
 //! the flags are not all known.
 
+mod changes;
 mod edits;
 mod generated;
 mod importers;

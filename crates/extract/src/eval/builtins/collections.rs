@@ -1,10 +1,10 @@
-//! The methods of lists, sets and dictionaries.
+//! The methods of lists and sets.
 
 use crate::eval::Machine;
 use crate::eval::calls::Invocation;
 use crate::eval::conditions::Condition;
 use crate::eval::objects::Elements;
-use crate::eval::value::{ObjectId, Value};
+use crate::eval::value::{Field, Object, ObjectId, Value};
 use crate::ir::{Family, Place, Shape, Span};
 
 /// JavaScript's methods that call a function on each element.
@@ -122,8 +122,15 @@ impl<'m> Machine<'m> {
         name: &str,
         invocation: &Invocation<'m>,
     ) -> Value<'m> {
-        let (function, at, gives_index) =
-            (invocation.value(0), invocation.at, self.family() == Family::JavaScript);
+        let (function, at) = (invocation.value(0), invocation.at);
+        let (gives_index, takes_whole) = match (&function, self.family()) {
+            (Value::Function(it), Family::JavaScript) => (true, it.function.parameters.len() > 2),
+            _ => (false, false),
+        };
+        // It is the callback's `this`.
+        if name != "reduce" {
+            self.escape(&invocation.value(1));
+        }
         let results = self.new_object(Shape::List);
         let (mut total, mut any, mut all) = (
             invocation.positional.get(1).map(|it| it.value.clone()),
@@ -131,7 +138,8 @@ impl<'m> Machine<'m> {
             Condition::TRUE,
         );
         let saw_each = self.for_each_element(collection, &mut |this, element, index| {
-            let index = (gives_index && matches!(function, Value::Function(_))).then_some(index);
+            let whole = takes_whole.then(|| collection.clone());
+            let index = gives_index.then_some(index).into_iter().chain(whole);
             if name == "reduce" {
                 let is_sure = this.changes_surely(results);
                 let before =
@@ -142,18 +150,26 @@ impl<'m> Machine<'m> {
                 total = Some(if is_sure { after } else { this.widened(after, false) });
                 return;
             }
-            let result = this.call_back(&function, [element.clone()].into_iter().chain(index), at);
-            match name {
-                "map" => this.push(results, result),
-                "flatMap" => this.push_flat(results, result),
-                "forEach" => {}
-                _ => {
-                    let holds = this.truth(&result);
-                    (any, all) =
-                        (this.heap.conditions.or(any, holds), this.heap.conditions.and(all, holds));
-                    this.when(holds, |this| this.push(results, element.clone()));
+            let goes_on = match name {
+                "some" | "find" | "findIndex" => !any,
+                "every" => all,
+                _ => Condition::TRUE,
+            };
+            let arguments = [element.clone()].into_iter().chain(index);
+            this.when(goes_on, |this| {
+                let result = this.call_back(&function, arguments.clone(), at);
+                match name {
+                    "map" => this.push(results, result),
+                    "flatMap" => this.push_flat(results, result),
+                    "forEach" => {}
+                    _ => {
+                        let holds = this.truth(&result);
+                        let conditions = &mut this.heap.conditions;
+                        (any, all) = (conditions.or(any, holds), conditions.and(all, holds));
+                        this.when(holds, |this| this.push(results, element.clone()));
+                    }
                 }
-            }
+            });
         });
         match name {
             "map" | "flatMap" | "filter" => Value::Object(results),
@@ -204,32 +220,32 @@ impl<'m> Machine<'m> {
                 self.when(!is_there, |this| this.push(list, first.clone()));
                 return Some(receiver);
             }
-            "extend" | "update" => self.extend(list, &first),
-            "unshift" | "insert" => {
-                let (index, added) = if name == "insert" {
-                    (first.integer(), arguments.get(1..)?)
-                } else {
-                    (Some(0), &arguments[..])
-                };
-                let inserted = self.exact_elements(&receiver).and_then(|mut items| {
-                    let index = usize::try_from(index?).ok()?.min(items.len());
-                    items.splice(index..index, added.iter().cloned());
-                    Some(items)
+            "extend" | "update" => arguments.iter().for_each(|it| self.extend(list, it)),
+            "unshift" => drop(self.splice(list, Some((0, 0)), &arguments)),
+            "insert" => drop(self.splice(list, first.integer().zip(Some(0)), arguments.get(1..)?)),
+            "splice" => {
+                let count = arguments.get(1).map_or(Some(i64::MAX), Value::integer);
+                let added = arguments.get(2..).unwrap_or_default();
+                return Some(match self.splice(list, first.integer().zip(count), added) {
+                    Some(removed) => self.list(removed),
+                    None => self.copied(&receiver, Shape::List),
                 });
-                self.replace_items(list, inserted, added);
             }
             "pop" | "shift" => {
-                let mut items = self
-                    .exact_elements(&receiver)
-                    .filter(|it| !it.is_empty() && arguments.is_empty());
-                let taken = items
-                    .as_mut()
-                    .map(|items| items.remove(if name == "pop" { items.len() - 1 } else { 0 }));
-                let taken = taken
-                    .filter(|_| self.changes_surely(list))
-                    .unwrap_or_else(|| self.some_value_of(list, &Value::Unset));
-                self.replace_items(list, items, &[]);
-                return Some(taken);
+                let last = if name == "pop" { -1 } else { 0 };
+                let index = arguments.first().filter(|_| self.family() == Family::Python);
+                let index = index.map_or(Some(last), Value::integer);
+                let taken = self.splice(list, index.zip(Some(1)), &[]).and_then(|mut it| it.pop());
+                return Some(taken.unwrap_or_else(|| self.some_value_of(list, &Value::Unset)));
+            }
+            "remove" => {
+                let index = self.position_in(&receiver, &first).filter(|&it| it >= 0);
+                self.splice(list, index.zip(Some(1)), &[]);
+            }
+            "fill" => {
+                let length = self.exact_length(list).filter(|_| arguments.len() == 1);
+                self.replace_items(list, length.map(|it| vec![first; it]), &arguments);
+                return Some(receiver);
             }
             "reverse" | "sort" | "toReversed" | "toSorted" => {
                 let list = if name.starts_with("to") {
@@ -245,10 +261,7 @@ impl<'m> Machine<'m> {
                 self.replace_items(list, ordered, &[]);
                 return Some(Value::Object(list));
             }
-            "splice" | "remove" | "discard" | "delete" | "clear" | "fill" => {
-                self.replace_items(list, None, &arguments);
-                return Some(self.copied(&receiver, Shape::List));
-            }
+            "discard" | "delete" | "clear" => self.open(list),
             "join" if self.family() == Family::JavaScript => {
                 let separator = if first.is_nothing() { self.implied(",", at) } else { first };
                 return Some(self.each(separator, &mut |this, separator| {
@@ -280,22 +293,82 @@ impl<'m> Machine<'m> {
             "copy" | "values" => {
                 return Some(self.copied(&receiver, self.heap.objects[list].shape));
             }
-            "entries" => return Some(self.enumerated(&receiver)),
-            "includes" | "has" => {
+            "entries" => return Some(self.enumerated(&receiver, 0)),
+            "includes" | "has" if arguments.len() == 1 => {
                 let is_there = self.contains(&receiver, &first);
                 return Some(self.test(is_there));
             }
-            "at" if first.integer().is_some_and(|it| it >= 0) => {
-                return Some(self.index(receiver, first, at));
+            "at" => {
+                let back = first.integer().filter(|&it| it < 0);
+                let index =
+                    back.and_then(|it| self.exact_length(list)?.checked_add_signed(it as isize));
+                return Some(self.index(receiver, index.map_or(first, Value::from), at));
             }
-            "at" => return Some(self.some_value_of(list, &first)),
             "indexOf" | "index" | "count" => {
+                let is_first = name != "count" && arguments.len() == 1;
+                let index = is_first.then(|| self.position_in(&receiver, &first)).flatten();
                 self.escape_keeping_shape(&receiver);
-                return Some(self.only_reads(invocation));
+                let unknown = self.only_reads(invocation);
+                return Some(index.map_or(unknown, |it| Value::Number(it as f64)));
             }
             _ => return None,
         }
         Some(self.unknown())
+    }
+
+    /// Puts `added` in place of a count of elements from a start, which counts back if it is negative.
+    /// Gives those that are removed, if they are known.
+    pub(in crate::eval) fn splice(
+        &mut self,
+        list: ObjectId,
+        part: Option<(i64, i64)>,
+        added: &[Value<'m>],
+    ) -> Option<Vec<Value<'m>>> {
+        let items = part.and_then(|_| self.exact_elements(&Value::Object(list)));
+        let spliced = items.zip(part).map(|(mut items, (start, count))| {
+            let length = items.len() as i64;
+            let start = if start < 0 { start + length } else { start }.clamp(0, length);
+            let end = start + count.clamp(0, length - start);
+            let removed = items.splice(start as usize..end as usize, added.iter().cloned());
+            (Vec::from_iter(removed), items)
+        });
+        let (removed, items) = spliced.unzip();
+        self.replace_items(list, items, added);
+        removed.filter(|_| self.changes_surely(list))
+    }
+
+    /// The index of the first element that equals `wanted`, or -1.
+    fn position_in(&mut self, list: &Value<'m>, wanted: &Value<'m>) -> Option<i64> {
+        self.key_name(wanted)?;
+        for (item, index) in self.exact_elements(list)?.iter().zip(0..) {
+            let is_equal = self.equals(item, wanted, false);
+            if self.heap.conditions.decide(is_equal)? {
+                return Some(index);
+            }
+        }
+        Some(-1)
+    }
+
+    /// A copy of the lists and tables in `value`, down to `depth`.
+    pub(super) fn deep_copy(&mut self, value: Value<'m>, depth: usize) -> Value<'m> {
+        self.each(value, &mut |this, value| {
+            let Some(old) = value.object() else { return value };
+            let Object { shape, is_open, .. } = this.heap.objects[old];
+            if depth == 0 || !this.has_steps() || matches!(shape, Shape::Instance | Shape::Class) {
+                return this.blur(&value);
+            }
+            let new = this.new_object(shape);
+            for item in this.heap.objects[old].items.clone() {
+                let item = this.deep_copy(item, depth - 1);
+                this.push(new, item);
+            }
+            for (name, field) in this.heap.objects[old].fields.clone() {
+                let value = this.deep_copy(field.value, depth - 1);
+                this.set_field(new, &name, Field { value, ..field });
+            }
+            this.heap.objects[new].is_open |= is_open || this.has_default(old);
+            Value::Object(new)
+        })
     }
 
     pub(super) fn copied(&mut self, collection: &Value<'m>, shape: Shape) -> Value<'m> {
@@ -316,10 +389,11 @@ impl<'m> Machine<'m> {
         self.sequence(shape, Elements { is_exact, ..elements })
     }
 
-    /// Each element after its index.
-    pub(super) fn enumerated(&mut self, collection: &Value<'m>) -> Value<'m> {
+    /// Each element after its index, which is counted from `start`.
+    pub(super) fn enumerated(&mut self, collection: &Value<'m>, start: i64) -> Value<'m> {
         let pairs = self.new_object(Shape::List);
         self.for_each_element(collection, &mut |this, element, index| {
+            let index = index.integer().map_or(index, |it| Value::Number((start + it) as f64));
             this.pairs(vec![(index, element)]).into_iter().for_each(|it| this.push(pairs, it))
         });
         Value::Object(pairs)
@@ -371,117 +445,5 @@ impl<'m> Machine<'m> {
         }
         keyed.sort_by(|a, b| if is_reversed { b.0.cmp(&a.0) } else { a.0.cmp(&b.0) });
         Some(keyed.into_iter().map(|(_, item)| item).collect())
-    }
-
-    /// The keys, the values or both of a record or a dictionary, as a list.
-    pub(super) fn view(&mut self, object: ObjectId, name: &str) -> Value<'m> {
-        let (entries, is_exact) = self.entries(object);
-        let mut present = |value| {
-            self.each(value, &mut |this, it| {
-                if matches!(it, Value::Unset) { this.unknown() } else { it }
-            })
-        };
-        let entries: Vec<_> = entries
-            .into_iter()
-            .map(|(key, value)| (key, if is_exact { value } else { present(value) }))
-            .collect();
-        let items = match name {
-            "keys" => entries.into_iter().map(|(key, _)| key).collect(),
-            "values" => entries.into_iter().map(|(_, value)| value).collect(),
-            _ => self.pairs(entries),
-        };
-        self.sequence(Shape::List, Elements { items, is_exact })
-    }
-
-    /// Adds the entries of a mapping, or a list of pairs.
-    pub(super) fn add_entries(&mut self, into: ObjectId, from: &Value<'m>, at: Place) {
-        if !from.object().is_some_and(|it| self.is_sequence(it)) {
-            return self.copy_entries(into, from, at);
-        }
-        self.with(
-            |it| &mut it.is_wanted,
-            true,
-            |this| {
-                this.for_each_element(from, &mut |this, pair, _| {
-                    let [key, value] =
-                        [0, 1].map(|index: usize| this.index(pair.clone(), index.into(), at));
-                    this.set_entry(into, key, value, at);
-                })
-            },
-        );
-    }
-
-    fn map_method(
-        &mut self,
-        map: ObjectId,
-        name: &str,
-        invocation: &Invocation<'m>,
-    ) -> Option<Value<'m>> {
-        let (receiver, key, at) =
-            (Value::Object(map), self.narrowed(invocation.value(0)), invocation.at);
-        let absent = if self.family() == Family::Python { Value::Null } else { Value::Undefined };
-        let default = invocation.positional.get(1).map_or(absent, |it| it.value.clone());
-        Some(match name {
-            "keys" | "values" | "items" | "entries" => self.view(map, name),
-            "get" | "pop" | "setdefault" => {
-                let is_there = self.contains(&receiver, &key);
-                let found = self.branch(is_there, [Span::default(); 2], &mut |this, is_there| {
-                    if !is_there && name == "setdefault" {
-                        this.set_entry(map, key.clone(), default.clone(), at);
-                    }
-                    Ok(if is_there {
-                        this.index(receiver.clone(), key.clone(), at)
-                    } else {
-                        default.clone()
-                    })
-                });
-                if name == "pop" {
-                    self.remove_entry(map, &key);
-                }
-                found.unwrap_or_default()
-            }
-            "has" => {
-                let is_there = self.contains(&receiver, &key);
-                self.test(is_there)
-            }
-            "set" => {
-                self.set_entry(map, key, default, at);
-                receiver
-            }
-            "delete" | "clear" => {
-                self.remove_entry(map, &key);
-                self.unknown()
-            }
-            "update" | "copy" => {
-                let into = if name == "copy" { self.new_object(Shape::Map) } else { map };
-                self.add_entries(into, if name == "copy" { &receiver } else { &key }, at);
-                self.add_keywords(into, invocation);
-                Value::Object(into)
-            }
-            "forEach" => {
-                self.for_each_element(&receiver, &mut |this, pair, _| {
-                    let arguments =
-                        [1, 0].map(|index: usize| this.index(pair.clone(), index.into(), at));
-                    this.call_back(&key, arguments, at);
-                });
-                Value::Undefined
-            }
-            _ => return None,
-        })
-    }
-
-    pub(super) fn add_keywords(&mut self, map: ObjectId, invocation: &Invocation<'m>) {
-        self.heap.objects[map].is_open |= invocation.is_open;
-        for (name, argument) in &invocation.keywords {
-            self.set_field(
-                map,
-                name,
-                crate::eval::value::Field {
-                    value: argument.value.clone(),
-                    key: Value::Unset,
-                    at: argument.at,
-                },
-            );
-        }
     }
 }

@@ -1,4 +1,4 @@
-//! Filling templates: the `{}` of Python and Rust, and Python's `%`.
+//! Filling templates: the `{}` of Python and Rust, and Python's `%` and `$`.
 
 use crate::eval::Machine;
 use crate::eval::calls::Invocation;
@@ -14,15 +14,26 @@ pub enum Key {
 
 enum Part {
     Kept(Vec<Glyph>),
-    /// With whether it takes any value as it is, only a whole number, or changes what it takes.
-    Field(Key, Style, Place),
+    Field(Key, Vec<Step>, Style, Place),
 }
 
-#[derive(PartialEq, Eq)]
+/// From an argument to the part of it that a field takes: `{0.pattern}`, `{names[1]}`.
+enum Step {
+    Member(Name),
+    Index(Key),
+}
+
 enum Style {
     Plain,
+    /// It takes only a whole number.
     Integer,
-    Other,
+    Other(Name),
+}
+
+impl Key {
+    fn named(name: &str) -> Key {
+        name.parse().map_or_else(|_| Key::Name(name.into()), Key::Position)
+    }
 }
 
 impl<'m> Machine<'m> {
@@ -83,6 +94,21 @@ impl<'m> Machine<'m> {
         })
     }
 
+    /// `string.Template`. A name that is not given is a hole.
+    pub(super) fn dollar_format(
+        &mut self,
+        template: &Text<'m>,
+        invocation: &Invocation<'m>,
+    ) -> Option<Value<'m>> {
+        let (parts, at) = (dollar_parts(template.glyphs())?, invocation.at);
+        Some(self.fill(parts, false, at, &mut |this, key| {
+            let Key::Name(name) = key else { return None };
+            let given = invocation.keyword(name).map(|it| it.value.clone());
+            given
+                .or_else(|| Some(this.value_under(&invocation.positional.first()?.value, name, at)))
+        }))
+    }
+
     fn value_under(&mut self, mapping: &Value<'m>, name: &str, at: Place) -> Value<'m> {
         let key = self.implied(name, at);
         self.index(mapping.clone(), key, at)
@@ -99,15 +125,21 @@ impl<'m> Machine<'m> {
         for part in parts {
             let (value, place) = match part {
                 Part::Kept(glyphs) => (self.text(glyphs, is_bytes, at), at),
-                Part::Field(key, style, place) => {
-                    let value = argument(self, &key).unwrap_or_else(|| self.unknown());
+                Part::Field(key, steps, style, place) => {
+                    let whole = argument(self, &key).unwrap_or_else(|| self.unknown());
+                    let value = steps.iter().fold(whole, |it, step| match step {
+                        Step::Member(name) => self.member(it, name, at),
+                        Step::Index(Key::Name(name)) => self.value_under(&it, name, at),
+                        Step::Index(Key::Position(index)) => self.index(it, (*index).into(), at),
+                    });
                     match style {
                         Style::Plain if value.text().is_none_or(|it| it.is_bytes == is_bytes) => {
                             (value, place)
                         }
                         Style::Integer if value.integer().is_some() => (value, place),
                         Style::Integer => (self.unknown(), place),
-                        _ => (self.blur(&value), place),
+                        Style::Plain => (self.blur(&value), place),
+                        Style::Other(style) => (self.formatted(value, &style, place), place),
                     }
                 }
             };
@@ -143,18 +175,24 @@ fn brace_parts(mut rest: &[Glyph]) -> Option<Vec<Part>> {
                 let field: String =
                     glyphs::known(&after[..close]).filter(|it: &String| !it.contains('{'))?;
                 let (name, style) = field.split_at(field.find([':', '!']).unwrap_or(field.len()));
+                let (name, steps) = name.split_at(name.find(['.', '[']).unwrap_or(name.len()));
                 let key = match name {
                     "" => Key::Position(unnamed.next()?),
-                    _ => name.parse().map_or_else(|_| Key::Name(name.into()), Key::Position),
+                    _ => Key::named(name),
                 };
+                let steps =
+                    steps.split(['.', '[']).skip(1).map(|step| match step.strip_suffix(']') {
+                        Some(index) => Step::Index(Key::named(index)),
+                        None => Step::Member(step.into()),
+                    });
                 let style = match style {
                     "" | "!s" | ":s" => Style::Plain,
                     ":d" => Style::Integer,
-                    _ => Style::Other,
+                    _ => Style::Other(style.trim_start_matches(':').into()),
                 };
                 parts.extend([
                     Part::Kept(std::mem::take(&mut kept)),
-                    Part::Field(key, style, field_place(*first, after[close])),
+                    Part::Field(key, steps.collect(), style, field_place(*first, after[close])),
                 ]);
                 &after[close + 1..]
             }
@@ -187,13 +225,41 @@ fn percent_parts(mut rest: &[Glyph]) -> Option<Vec<Part>> {
         let style = match style.as_str() {
             "s" | "b" => Style::Plain,
             "d" | "i" => Style::Integer,
-            _ => Style::Other,
+            _ => Style::Other(style),
         };
         let key = name.map_or(Key::Position(position - 1), Key::Name);
         parts.extend([
             Part::Kept(std::mem::take(&mut kept)),
-            Part::Field(key, style, field_place(*first, after[length - 1])),
+            Part::Field(key, Vec::new(), style, field_place(*first, after[length - 1])),
         ]);
+    }
+    parts.push(Part::Kept(kept));
+    Some(parts)
+}
+
+/// No fix may change the text, since a `$` in it would have to be doubled.
+fn dollar_parts(mut rest: &[Glyph]) -> Option<Vec<Part>> {
+    let (mut parts, mut kept) = (Vec::new(), Vec::new());
+    let is_word = |it: &&Glyph| it.char().is_some_and(|c| c.is_ascii_alphanumeric() || c == '_');
+    while let [first, after @ ..] = rest {
+        let braces = usize::from(after.first().is_some_and(|it| it.is('{')));
+        let length = match first.is('$') {
+            true => after[braces..].iter().take_while(is_word).count(),
+            false => 0,
+        };
+        if length == 0 {
+            kept.push(first.fixed());
+            let is_doubled = first.is('$') && after.first().is_some_and(|it| it.is('$'));
+            rest = &after[usize::from(is_doubled)..];
+            continue;
+        }
+        let (field, later) = after.split_at_checked(length + 2 * braces)?;
+        let key = Key::Name(glyphs::known(&field[braces..][..length])?);
+        parts.extend([
+            Part::Kept(std::mem::take(&mut kept)),
+            Part::Field(key, Vec::new(), Style::Plain, field_place(*first, *field.last()?)),
+        ]);
+        rest = later;
     }
     parts.push(Part::Kept(kept));
     Some(parts)

@@ -8,6 +8,7 @@ use crate::eval::calls::Invocation;
 use crate::eval::value::{Argument, Bound, Callee, Facts, Field, Sort, Value};
 use crate::glyphs::{Glyph, Origin};
 use crate::ir::{Place, Shape};
+use crate::limits::MAX_COPY_DEPTH;
 
 pub const GLOBALS: &[&str] = &[
     "RegExp",
@@ -35,50 +36,31 @@ pub const GLOBALS: &[&str] = &[
     "Buffer",
     "Math",
     "Promise",
+    "Number",
+    "parseInt",
+    "Reflect",
+    "structuredClone",
     "delete",
     PATTERN_CALL,
     TEMPLATE_CALL,
 ];
 
-pub const METHODS: &[&str] = &[
-    "toString",
-    "valueOf",
-    "hasOwnProperty",
-    "constructor",
-    "test",
-    "exec",
-    "match",
-    "matchAll",
-    "search",
-    "replace",
-    "replaceAll",
-    "split",
-    "slice",
-    "substring",
-    "trim",
-    "concat",
-    "indexOf",
-    "includes",
-    "startsWith",
-    "endsWith",
-    "toLowerCase",
-    "toUpperCase",
-    "charAt",
-    "join",
-    "map",
-    "filter",
-    "forEach",
-    "reduce",
-    "some",
-    "every",
-    "find",
-    "push",
-    "pop",
-    "sort",
-    "keys",
-    "values",
-    "entries",
-];
+/// The members of strings, arrays, sets, maps and regexes.
+const MEMBERS: &str = "add anchor at charAt charCodeAt clear codePointAt compile concat copyWithin \
+    delete endsWith entries every exec fill filter find findIndex findLast findLastIndex flat flatMap \
+    forEach get has includes indexOf isWellFormed join keys lastIndexOf link localeCompare map match \
+    matchAll normalize padEnd padStart pop push reduce reduceRight repeat replace replaceAll reverse \
+    search set shift slice some sort splice split startsWith substr substring test toLocaleLowerCase \
+    toLocaleUpperCase toLowerCase toReversed toSorted toSpliced toUpperCase toWellFormed trim trimEnd \
+    trimLeft trimRight trimStart unshift values with";
+
+pub fn is_of_every_object(name: &str) -> bool {
+    matches!(name, "toString" | "valueOf" | "hasOwnProperty" | "constructor" | "__proto__")
+}
+
+pub fn may_be_built_in(name: &str) -> bool {
+    is_of_every_object(name) || MEMBERS.split(' ').any(|it| it == name)
+}
 
 impl<'m> Machine<'m> {
     pub(super) fn javascript_value(&mut self, path: &str, at: Place) -> Option<Value<'m>> {
@@ -153,8 +135,23 @@ impl<'m> Machine<'m> {
                 }
             }
             "Array.of" if !invocation.is_open => self.list(invocation.values().cloned().collect()),
-            "Array.prototype.slice.call" => {
-                self.slice(&first, &invocation.value(1), &invocation.value(2), at)
+            "Array" if invocation.positional.len() == 1 => {
+                let length = usize::try_from(first.integer()?).ok();
+                let length = length.filter(|&it| it <= self.most_made())?;
+                self.list(vec![Value::Undefined; length])
+            }
+            "structuredClone" => self.deep_copy(first, MAX_COPY_DEPTH),
+            "Number" | "parseInt" if invocation.value(1).integer().is_none_or(|it| it == 10) => {
+                self.parsed_integer(&first)?
+            }
+            "Math.max" => self.greatest(invocation)?,
+            "Reflect.construct" if invocation.positional.len() == 2 => {
+                let arguments = Invocation::of(self.exact_elements(&invocation.value(1))?, at);
+                self.apply(first, Value::Unset, &Invocation { is_new: true, ..arguments })
+            }
+            "Reflect.set" | "Reflect.deleteProperty" | "Object.defineProperties" => {
+                self.forget_contents(record?);
+                return None;
             }
             "Set" if first.is_nothing() => self.list(Vec::new()),
             "Set" => self.distinct(&first, Shape::List),
@@ -201,8 +198,39 @@ impl<'m> Machine<'m> {
                 self.passes_text_on(invocation)
             }
             _ if path.starts_with("console.") => self.only_reads(invocation),
-            _ => return None,
+            _ => {
+                let (function, how) = path.rsplit_once('.')?;
+                let arguments = self.handed_over(how, invocation)?;
+                match function.split_once(".prototype.") {
+                    Some(("Array" | "String" | "RegExp", method)) => {
+                        self.borrow_method(first, method, &arguments)?
+                    }
+                    _ => self.javascript_function(function, &arguments)?,
+                }
+            }
         })
+    }
+
+    /// The arguments that `call` or `apply` gives its function.
+    fn handed_over(&mut self, how: &str, invocation: &Invocation<'m>) -> Option<Invocation<'m>> {
+        match how {
+            "call" => Some(invocation.without_first()),
+            "apply" => {
+                Some(Invocation::of(self.exact_elements(&invocation.value(1))?, invocation.at))
+            }
+            _ => None,
+        }
+    }
+
+    /// Calls a built-in method on `receiver`, unless that could have one of its own by the name.
+    fn borrow_method(
+        &mut self,
+        receiver: Value<'m>,
+        method: &str,
+        arguments: &Invocation<'m>,
+    ) -> Option<Value<'m>> {
+        let is_own = receiver.may_be(&|it| it.object().is_some_and(|it| !self.is_sequence(it)));
+        (!is_own).then(|| self.call_method(receiver, method, arguments))
     }
 
     fn has_own(&mut self, object: &Value<'m>, key: &Value<'m>) -> Value<'m> {
@@ -287,31 +315,30 @@ impl<'m> Machine<'m> {
         name: &str,
         invocation: &Invocation<'m>,
     ) -> Option<Value<'m>> {
-        let rest = |count| Invocation {
-            positional: invocation.positional.iter().skip(count).cloned().collect(),
-            ..invocation.clone()
-        };
         Some(match (receiver, name) {
             (Value::Pattern(pattern), _) => return self.regexp_method(*pattern, name, invocation),
             (Value::Match(run), _) => {
                 let groups = self.pieces(*run);
                 self.call_method(groups, name, invocation)
             }
-            (Value::Function(_) | Value::Bound(_), "call") => {
-                self.apply(receiver.clone(), invocation.value(0), &rest(1))
+            (Value::Bound(bound), "call" | "apply")
+                if let Callee::Method(method) = &bound.callee =>
+            {
+                let arguments = self.handed_over(name, invocation)?;
+                self.borrow_method(invocation.value(0), method, &arguments)?
             }
-            (Value::Function(_) | Value::Bound(_), "apply") => {
-                let arguments = self.exact_elements(&invocation.value(1))?;
-                self.apply(
-                    receiver.clone(),
-                    invocation.value(0),
-                    &Invocation::of(arguments, invocation.at),
-                )
+            (Value::Function(_) | Value::Bound(_), "call" | "apply") => {
+                let arguments = self.handed_over(name, invocation)?;
+                self.apply(receiver.clone(), invocation.value(0), &arguments)
             }
-            (Value::Bound(_), "bind") if invocation.positional.len() == 1 => receiver.clone(),
+            (Value::Bound(bound), "bind") if invocation.positional.len() == 1 => {
+                let is_borrowed = matches!(bound.callee, Callee::Method(_))
+                    && !bound.receiver.is(&invocation.value(0));
+                (!is_borrowed).then(|| receiver.clone())?
+            }
             (Value::Function(_), "bind") => {
-                let (callee, positional) =
-                    (Callee::Value(receiver.clone()), rest(1).positional.to_vec());
+                let callee = Callee::Value(receiver.clone());
+                let positional = invocation.without_first().positional.into_vec();
                 Value::Bound(Rc::new(Bound {
                     callee,
                     receiver: invocation.value(0),

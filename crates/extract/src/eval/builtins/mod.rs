@@ -3,14 +3,19 @@
 
 mod collections;
 mod formatting;
+mod iteration;
 mod javascript;
+mod maps;
+mod numbers;
 mod python;
 mod re;
 mod regexp;
 mod rust;
+mod splitting;
 mod substitution;
 mod text;
 
+pub use self::javascript::{is_of_every_object, may_be_built_in};
 pub use self::re::{is_in_re, options as python_options};
 use super::Machine;
 use super::calls::Invocation;
@@ -68,11 +73,6 @@ impl<'m> Machine<'m> {
             (Family::Python, _) => self.re_property(object, name, at),
             _ => None,
         }
-    }
-
-    /// Whether JavaScript's strings, arrays or objects may have a method of this name.
-    pub(super) fn is_builtin_method(&self, name: &str) -> bool {
-        javascript::METHODS.contains(&name)
     }
 
     pub(super) fn builtin_method(
@@ -179,23 +179,6 @@ impl<'m> Machine<'m> {
         }
         let values: Vec<_> = invocation.values().cloned().collect();
         self.each_of(&values, &mut |this, values| work(this, &invocation.with_values(values)))
-    }
-
-    /// `min`, which bounds a slice that is cut by it.
-    fn least(&mut self, invocation: &Invocation<'m>) -> Option<Value<'m>> {
-        let is_length =
-            |it: &Value<'m>| matches!(it.facts().map(|it| it.sort), Some(Sort::LengthOf(_)));
-        let least = invocation.values().filter_map(Value::integer).min()?;
-        let others: Vec<_> = invocation.values().filter(|it| it.integer().is_none()).collect();
-        match others[..] {
-            _ if invocation.is_open || !invocation.keywords.is_empty() => None,
-            [] => Some(Value::Number(least as f64)),
-            // Any other number may be negative, and count from the end.
-            [other] if is_length(other) => {
-                Some(self.unknown_of(Sort::AtMost(least.try_into().ok()?)))
-            }
-            _ => None,
-        }
     }
 
     /// The result of a function that only reads its arguments.

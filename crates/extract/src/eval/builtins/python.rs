@@ -9,11 +9,10 @@ use crate::eval::Machine;
 use crate::eval::assignments::Key;
 use crate::eval::calls::Invocation;
 use crate::eval::conditions::Condition;
-use crate::eval::objects::Elements;
 use crate::eval::value::{Bound, Callee, Facts, Field, Sort, Value};
 use crate::glyphs::{self, Glyph, Origin, Spelling};
 use crate::ir::{Place, Shape};
-use crate::limits::MAX_TURNS;
+use crate::limits::MAX_COPY_DEPTH;
 
 pub const GLOBALS: &[&str] = &[
     "re",
@@ -71,11 +70,19 @@ pub const GLOBALS: &[&str] = &[
     "html",
     "base64",
     "min",
+    "max",
+    "hex",
+    "format",
+    "f-string format",
+    "copy",
+    "operator",
 ];
 
 const STRING_CONSTANTS: &[(&str, &str)] = &[
     ("digits", "0123456789"),
     ("hexdigits", "0123456789abcdefABCDEF"),
+    ("octdigits", "01234567"),
+    ("whitespace", " \t\n\r\x0b\x0c"),
     ("ascii_lowercase", "abcdefghijklmnopqrstuvwxyz"),
     ("ascii_uppercase", "ABCDEFGHIJKLMNOPQRSTUVWXYZ"),
     ("ascii_letters", "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"),
@@ -118,12 +125,21 @@ impl<'m> Machine<'m> {
                 self.add_keywords(record, invocation);
                 Value::Object(record)
             }
-            "str.join" | "str.format" => {
-                let rest = Invocation {
-                    positional: invocation.positional.get(1..)?.into(),
-                    ..invocation.clone()
-                };
-                self.call_method(first, &path["str.".len()..], &rest)
+            "str.maketrans" if count == 1 => first,
+            // An instance calls its base's method that way.
+            _ if let Some(("str" | "list" | "dict", method)) = path.split_once('.')
+                && !matches!(method, "fromkeys" | "maketrans")
+                && first
+                    .object()
+                    .is_none_or(|it| self.heap.objects[it].shape != Shape::Instance) =>
+            {
+                self.call_method(first, method, &invocation.without_first())
+            }
+            // Its methods are told from those of a string by their names.
+            "string.Template" if first.text().is_some() => first,
+            "copy.deepcopy" => self.deep_copy(first, MAX_COPY_DEPTH),
+            "copy.copy" if first.object().is_some() => {
+                self.collection_method(&first, "copy", &invocation.without_first())?
             }
             "typing.cast" => invocation.value(1),
             "len" => {
@@ -132,6 +148,16 @@ impl<'m> Machine<'m> {
             "str" if count == 1 && first.text().is_none_or(|it| !it.is_bytes) => {
                 self.concatenate(&[first], &[invocation.positional[0].at], &[], at)
             }
+            "str" if count == 0 && !invocation.is_open => self.implied("", at),
+            "str" if first.text().is_some() && count == 2 => {
+                self.call_method(first, "decode", &invocation.without_first())
+            }
+            "format" | "f-string format" if count == 2 => {
+                self.formatted(first, &invocation.value(1).known_text()?, at)
+            }
+            "hex" => self.formatted(first, "#x", at),
+            "int" if count == 1 => self.parsed_integer(&first)?,
+            "max" => self.greatest(invocation)?,
             "f-string count" => self.evaluated_count(&first, at),
             "chr" => self.text(
                 vec![Glyph::new(
@@ -171,6 +197,10 @@ impl<'m> Machine<'m> {
                 self.attribute_function(path, &first, invocation)?
             }
             "vars" | "locals" | "globals" => self.names_in_scope(path, &first, at)?,
+            "del" if let Some(list) = first.object().filter(|&it| self.is_sequence(it)) => {
+                self.splice(list, invocation.value(1).integer().zip(Some(1)), &[]);
+                Value::Null
+            }
             "del" => {
                 first.for_each_leaf(&mut |it| {
                     it.object()
@@ -179,29 +209,22 @@ impl<'m> Machine<'m> {
                 });
                 Value::Null
             }
-            "dict" | "collections.OrderedDict" => {
-                let map = self.new_object(Shape::Map);
-                self.add_entries(map, &first, at);
-                self.add_keywords(map, invocation);
-                Value::Object(map)
+            "dict" | "collections.OrderedDict" => self.new_map(None, &first, invocation),
+            "collections.defaultdict" => {
+                self.new_map(Some(first), &invocation.value(1), invocation)
             }
             "functools.partial" => {
-                let (positional, keywords) =
-                    (invocation.positional.get(1..)?.to_vec(), invocation.keywords.clone());
+                let rest = invocation.without_first();
                 // A function of `re` has its pattern already, whatever is given to it later.
                 if first.path().is_some_and(|it| it.starts_with("re")) {
-                    let rest = Invocation {
-                        positional: positional.iter().cloned().collect(),
-                        ..invocation.clone()
-                    };
                     let result = self.apply(first.clone(), Value::Unset, &rest);
                     self.escape(&result);
                 }
                 Value::Bound(Rc::new(Bound {
                     callee: Callee::Value(first),
                     receiver: Value::Unset,
-                    positional,
-                    keywords,
+                    positional: rest.positional.into_vec(),
+                    keywords: rest.keywords,
                 }))
             }
             "open" => {
@@ -225,136 +248,6 @@ impl<'m> Machine<'m> {
             _ if invocation.is_open => return None,
             _ => return self.iteration_function(path, first, invocation),
         })
-    }
-
-    fn iteration_function(
-        &mut self,
-        path: &str,
-        first: Value<'m>,
-        invocation: &Invocation<'m>,
-    ) -> Option<Value<'m>> {
-        let (at, count) = (invocation.at, invocation.positional.len());
-        let shape = match path {
-            "tuple" => Shape::Tuple,
-            "set" | "frozenset" => Shape::Set,
-            _ => Shape::List,
-        };
-        Some(match path {
-            "list" | "tuple" | "set" | "frozenset" if count == 0 => {
-                Value::Object(self.new_object(shape))
-            }
-            "list" | "tuple" | "iter" if matches!(first, Value::Unknown(_)) => first,
-            "list" | "tuple" | "iter" => self.copied(&first, shape),
-            "set" | "frozenset" => self.distinct(&first, shape),
-            "enumerate" if count == 1 && invocation.keywords.is_empty() => self.enumerated(&first),
-            "map" | "filter" if count == 2 => {
-                let function =
-                    if first.is_nothing() { self.named("bool".into(), at) } else { first };
-                self.iterate(&invocation.value(1), path, &Invocation::of([function], at))
-            }
-            "functools.reduce" if count >= 2 => {
-                let start = invocation.positional.get(2).map(|it| it.value.clone());
-                self.iterate(
-                    &invocation.value(1),
-                    "reduce",
-                    &Invocation::of([first].into_iter().chain(start), at),
-                )
-            }
-            "dict.fromkeys" => {
-                let map = self.new_object(Shape::Map);
-                let value = invocation.positional.get(1).map_or(Value::Null, |it| it.value.clone());
-                self.for_each_element(&first, &mut |this, key, _| {
-                    this.set_entry(map, key, value.clone(), at)
-                });
-                Value::Object(map)
-            }
-            "any" | "all" | "next" => {
-                let items = self.elements_of_any(first.clone()).items;
-                // An iterator is held as a list, of which some are now gone.
-                first.object().into_iter().filter(|_| path == "next").for_each(|it| self.open(it));
-                for item in items.iter().filter(|_| path != "next") {
-                    self.truth(item);
-                }
-                let some = self.any_of(
-                    items
-                        .into_iter()
-                        .chain(invocation.positional.get(1).map(|it| it.value.clone()))
-                        .collect(),
-                );
-                if path == "next" {
-                    self.each(some, &mut |this, it| {
-                        if matches!(it, Value::Unset) { this.unknown() } else { it }
-                    })
-                } else {
-                    self.unknown()
-                }
-            }
-            "sorted" | "reversed" => {
-                let is_whole_set = first.object().is_some_and(|it| {
-                    self.heap.objects[it].shape == Shape::Set && !self.heap.objects[it].is_open
-                });
-                // Sorting gives a set an order, unless its key leaves ties.
-                let items =
-                    if is_whole_set && path == "sorted" && invocation.keyword("key").is_none() {
-                        self.distinct_of_set(&first)
-                    } else {
-                        self.exact_elements(&first)
-                    };
-                let ordered = items.and_then(|it| {
-                    if path == "sorted" {
-                        self.sorted(it, invocation)
-                    } else {
-                        Some(it.into_iter().rev().collect())
-                    }
-                });
-                let elements = ordered.map_or_else(
-                    || Elements { is_exact: false, ..self.elements_of_any(first) },
-                    |items| Elements { items, is_exact: true },
-                );
-                self.sequence(Shape::List, elements)
-            }
-            "zip" => {
-                let columns: Vec<_> = invocation
-                    .positional
-                    .iter()
-                    .map(|it| self.exact_elements(&it.value))
-                    .collect::<Option<_>>()?;
-                let row = |index| Elements {
-                    items: columns
-                        .iter()
-                        .map(|column: &Vec<Value<'m>>| Value::clone(&column[index]))
-                        .collect(),
-                    is_exact: true,
-                };
-                let rows = (0..columns.iter().map(Vec::len).min()?)
-                    .map(|index: usize| self.sequence(Shape::Tuple, row(index)))
-                    .collect();
-                self.list(rows)
-            }
-            "range" if count <= 2 && self.has_steps() => {
-                let (start, end) = (
-                    if count == 2 { first.integer()? } else { 0 },
-                    invocation.value(count.checked_sub(1)?).integer()?,
-                );
-                let most =
-                    if self.path.is_wanted || self.path.is_loading { MAX_TURNS / 10 } else { 16 };
-                (end - start <= most as i64)
-                    .then(|| self.list((start..end).map(|it| Value::Number(it as f64)).collect()))?
-            }
-            "itertools.chain" => {
-                let joined = self.new_object(Shape::List);
-                invocation.values().for_each(|it| self.extend(joined, it));
-                Value::Object(joined)
-            }
-            _ => return None,
-        })
-    }
-
-    fn distinct_of_set(&mut self, set: &Value<'m>) -> Option<Vec<Value<'m>>> {
-        let items = self.elements(set).items;
-        let list = self.list(items);
-        let distinct = self.distinct(&list, Shape::List);
-        self.exact_elements(&distinct)
     }
 
     fn attribute_function(

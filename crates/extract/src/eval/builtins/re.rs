@@ -226,7 +226,12 @@ impl<'m> Machine<'m> {
         }
         Some(match name {
             "finditer" => self.matches_of(run),
-            "findall" | "split" | "splititer" => self.split_at_matches(run, name != "findall"),
+            "findall" | "split" | "splititer" => {
+                let unknown = self.split_at_matches(run, name != "findall");
+                let is_plain = limit.is_none() && position.is_none() && end.is_none();
+                let cut = || self.cut_by_matches(pattern, &text, name != "findall", invocation.at);
+                (is_plain && !invocation.is_open).then(cut).flatten().unwrap_or(unknown)
+            }
             "sub" | "subn" => {
                 let count = limit
                     .map_or(Some(0), |it| usize::try_from(it?).ok())

@@ -448,7 +448,12 @@ impl<'m> Machine<'m> {
             "match" if !is_global && flags_known => Value::Match(run),
             "matchAll" => self.matches_of(run),
             "search" => self.position_of(run, invocation),
-            "split" | "match" => self.split_at_matches(run, name == "split"),
+            "split" | "match" => {
+                let unknown = self.split_at_matches(run, name == "split");
+                let is_plain = invocation.positional.len() == 1;
+                let cut = || self.cut_by_matches(pattern, text, name == "split", invocation.at);
+                is_plain.then(cut).flatten().unwrap_or(unknown)
+            }
             _ => {
                 let (replacement, count) =
                     (invocation.positional.get(1), if is_global { usize::MAX } else { 1 });

@@ -4,7 +4,7 @@ use crate::eval::Machine;
 use crate::eval::calls::Invocation;
 use crate::eval::value::{Facts, Sort, Text, Value};
 use crate::glyphs::{self, Glyph};
-use crate::ir::{Family, Place};
+use crate::ir::{Family, Place, Shape};
 
 /// Those whose result is a string no longer than the one that they are called on, or hardly.
 const SHAPE_KEEPERS: &[&str] = &[
@@ -44,6 +44,15 @@ const QUESTIONS: &[&str] = &[
     "isalnum",
 ];
 
+/// Whether `encode` or `decode` is given no codec, or one that leaves ASCII as it is.
+fn keeps_ascii(invocation: &Invocation<'_>) -> bool {
+    invocation.argument(0, "encoding").is_none_or(|codec| {
+        let name =
+            codec.value.known_text().unwrap_or_default().to_lowercase().replace(['-', '_'], "");
+        matches!(&*name, "utf8" | "ascii" | "usascii" | "latin1" | "iso88591")
+    })
+}
+
 impl<'m> Machine<'m> {
     pub(super) fn text_method(
         &mut self,
@@ -57,6 +66,15 @@ impl<'m> Machine<'m> {
             }
             Value::Text(text) if matches!(name, "format" | "format_map") => {
                 Some(self.python_format(text, name == "format_map", invocation))
+            }
+            Value::Text(text) if matches!(name, "substitute" | "safe_substitute") => {
+                self.dollar_format(text, invocation)
+            }
+            Value::Number(_) if name == "toString" => {
+                let radix = invocation.positional.first().map_or(Some(10), |it| it.value.integer());
+                let (_, style) =
+                    [(8, "o"), (10, "d"), (16, "x")].into_iter().find(|it| Some(it.0) == radix)?;
+                Some(self.formatted(receiver.clone(), style, invocation.at))
             }
             Value::Text(text) => {
                 Some(self.with_each_argument(invocation, &mut |this, invocation| {
@@ -87,7 +105,7 @@ impl<'m> Machine<'m> {
         let is_ascii = || all.iter().all(|it| it.is_hole() || it.c < 0x80);
         let result = match name {
             "toString" | "valueOf" => return Some(receiver.clone()),
-            "encode" | "decode" if is_ascii() => {
+            "encode" | "decode" if is_ascii() && keeps_ascii(invocation) => {
                 return Some(self.text(all.to_vec(), name == "encode", at));
             }
             "concat" => {
@@ -109,7 +127,7 @@ impl<'m> Machine<'m> {
                     !matches!(name, "trimStart" | "trimLeft" | "lstrip"),
                 );
                 glyphs::trimmed(all, ends.0, ends.1, |c| {
-                    only.as_ref().map_or(c.is_whitespace(), |only| only.contains(c))
+                    only.as_ref().map_or(self.is_space(c), |only| only.contains(c))
                 })
                 .to_vec()
             }
@@ -145,6 +163,11 @@ impl<'m> Machine<'m> {
                     at,
                 );
             }
+            "split" | "rsplit" | "splitlines" | "partition" | "rpartition" => {
+                return self.split(receiver, name, invocation);
+            }
+            "translate" => self.translated(receiver.whole_text()?, &first)?,
+            _ if !invocation.keywords.is_empty() => return None,
             _ => {
                 return self.method_of_whole_text(
                     receiver,
@@ -156,6 +179,34 @@ impl<'m> Machine<'m> {
             }
         };
         Some(self.text(result, is_bytes, at))
+    }
+
+    pub(super) fn is_space(&self, c: char) -> bool {
+        match (self.family(), c) {
+            (Family::JavaScript, '\u{85}') => false,
+            (Family::JavaScript, '\u{feff}') | (Family::Python, '\x1c'..='\x1f') => true,
+            _ => c.is_whitespace(),
+        }
+    }
+
+    /// The table's keys are code points, or characters if it is what `maketrans` was given.
+    fn translated(&mut self, all: &[Glyph], table: &Value<'m>) -> Option<Vec<Glyph>> {
+        let map = table.object().filter(|&it| self.heap.objects[it].shape == Shape::Map)?;
+        self.length_of(map)?;
+        let mut result = Vec::new();
+        for glyph in all {
+            let code = self.key_name(&(glyph.c as usize).into())?;
+            let character = glyph.char()?.to_string();
+            match self.entry(map, &code).or_else(|| self.entry(map, &character)) {
+                None => result.push(glyph.fixed()),
+                Some(Value::Null) => {}
+                Some(new) => result.extend(glyphs::fixed(new.whole_text()?)),
+            }
+            self.room_for(result.len()).ok()?;
+        }
+        self.steps.taken += all.len() / 4;
+        self.escape_keeping_shape(table);
+        Some(result)
     }
 
     fn method_of_whole_text(
@@ -179,11 +230,23 @@ impl<'m> Machine<'m> {
             "includes" => {
                 Value::Bool(needle?.is_empty() || !glyphs::occurrences(all, needle?).is_empty())
             }
-            "indexOf" | "find" => {
+            "indexOf" | "find" | "index" => {
                 let found = glyphs::occurrences(all, needle.filter(|it| !it.is_empty())?);
                 found.first().map_or(Value::Number(-1.0), |&it| it.into())
             }
-            "charCodeAt" => (all.get(usize::try_from(first.integer()?).ok()?)?.c as usize).into(),
+            "charCodeAt" | "codePointAt" => {
+                let index = if first.is_nothing() { 0 } else { first.integer()? };
+                let unit = all.get(usize::try_from(index).ok()?)?;
+                (unit.char().is_some() || name == "charCodeAt").then(|| (unit.c as usize).into())?
+            }
+            "padStart" | "rjust" | "padEnd" | "ljust" => {
+                let missing =
+                    usize::from(u8::try_from(first.integer()?).ok()?).saturating_sub(all.len());
+                let filler = second.whole_text()?.iter().cycle().take(missing).map(|it| it.fixed());
+                let mut parts = [filler.collect(), glyphs::fixed(all)];
+                parts.rotate_left(usize::from(matches!(name, "padEnd" | "ljust")));
+                self.text(parts.concat(), is_bytes, at)
+            }
             "charAt" => self.text(
                 glyphs::fixed(all.get(usize::try_from(first.integer()?).ok()?..)?.get(..1)?),
                 false,
@@ -199,41 +262,6 @@ impl<'m> Machine<'m> {
                 is_bytes,
                 at,
             ),
-            "split" | "splitlines" if second.is_nothing() => {
-                let is_space = |it: &Glyph| it.char().is_some_and(char::is_whitespace);
-                let pieces: Vec<&[Glyph]> = match (name, needle) {
-                    ("splitlines", _)
-                        if first.is_nothing()
-                            && all.iter().all(|it| {
-                                it.is('\n') || it.c == 9 || (0x20..0x7F).contains(&it.c)
-                            }) =>
-                    {
-                        all.split_inclusive(|it| it.is('\n'))
-                            .map(|line| glyphs::trimmed(line, false, true, |c| c == '\n'))
-                            .collect()
-                    }
-                    ("split", None) if first.is_nothing() && self.family() == Family::Python => {
-                        all.split(is_space).filter(|it| !it.is_empty()).collect()
-                    }
-                    ("split", Some([])) => all.chunks(1).collect(),
-                    ("split", Some(separator)) => {
-                        let cuts = glyphs::occurrences(all, separator);
-                        let starts =
-                            [0].into_iter().chain(cuts.iter().map(|it| it + separator.len()));
-                        starts
-                            .zip(cuts.iter().copied().chain([all.len()]))
-                            .map(|(start, end)| &all[start..end])
-                            .collect()
-                    }
-                    _ => return None,
-                };
-                let pieces = pieces
-                    .into_iter()
-                    .take(crate::limits::MAX_TURNS + 1)
-                    .map(|it| self.text(glyphs::fixed(it), is_bytes, at))
-                    .collect();
-                self.list(pieces)
-            }
             _ => return None,
         };
         [receiver, &first].into_iter().for_each(|it| self.escape_text(it));

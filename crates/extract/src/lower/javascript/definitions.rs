@@ -153,7 +153,8 @@ impl Lowering {
                     .map(|it| ClassMember::Statement(self.expression(&it.expression))),
             );
             let is_setter = element.method_definition_kind() == Some(MethodDefinitionKind::Set);
-            members.extend(value.map(|value| match key.filter(|_| !is_setter) {
+            members.extend(value.map(|value| match key {
+                Some(key) if is_setter => ClassMember::Field(ir::setter_of(&key), value),
                 Some(key) => ClassMember::Field(key, value),
                 None => ClassMember::Statement(Kind::Unknown(vec![value]).at(span(element.span()))),
             }));

@@ -5,7 +5,7 @@ use oxc_span::GetSpan;
 
 use super::{Lowering, span};
 use crate::ir::{
-    Call, Imported, Item, Junction, Kind, Node, Operator, Shape, Span, Target, Update,
+    Call, Imported, Item, Junction, Kind, Node, Operator, Shape, Span, Target, Update, setter_of,
 };
 use crate::quoting::{Form, Quoting};
 
@@ -183,7 +183,13 @@ impl Lowering {
         let key = self.key(&property.key);
         match &property.value {
             Expression::FunctionExpression(setter) if property.kind == PropertyKind::Set => {
-                Item::SpreadPairs(Kind::Unknown(vec![self.method(setter, "?", false)]).at(key.span))
+                let setter = self.method(setter, "?", false);
+                match &key.kind {
+                    Kind::Word(name) => {
+                        Item::Pair(Kind::Word(setter_of(name)).at(key.span), setter)
+                    }
+                    _ => Item::SpreadPairs(Kind::Unknown(vec![setter]).at(key.span)),
+                }
             }
             Expression::FunctionExpression(method) => {
                 Item::Pair(key, self.method(method, "?", property.kind == PropertyKind::Get))

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{Lowering, span};
 use crate::ir::{
     Class, ClassMember, Function, FunctionId, Kind, Name, Node, Parameter, ParameterKind, Receiver,
-    Span, Target, VariableId,
+    Span, Target, VariableId, setter_of,
 };
 
 /// The decorators that leave what a function returns as it is.
@@ -14,6 +14,7 @@ const TRANSPARENT: &[&str] = &[
     "staticmethod",
     "classmethod",
     "property",
+    "setter",
     "cached_property",
     "classproperty",
     "lru_cache",
@@ -99,6 +100,15 @@ impl Lowering {
             value = Kind::Block(before).at(span(definition));
         }
         value
+    }
+
+    /// A property's setter is written with its name, but does not replace it.
+    pub(super) fn name_of(&self, definition: &ast::StmtFunctionDef) -> Name {
+        let mut names = definition.decorator_list.iter().map(|it| decorator_name(&it.expression));
+        match self.is_in_class && names.any(|it| it == "setter") {
+            true => setter_of(&definition.name),
+            false => definition.name.as_str().into(),
+        }
     }
 
     pub(super) fn lambda(&mut self, lambda: &ast::ExprLambda) -> Kind {

@@ -30,8 +30,8 @@ impl Lowering {
             Stmt::Expr(it) if it.value.is_string_literal_expr() => return,
             Stmt::Expr(it) => return nodes.push(self.expression(&it.value)),
             Stmt::FunctionDef(it) => {
-                let value = self.function(it);
-                Kind::assign(self.named(&it.name), value)
+                let (value, name) = (self.function(it), self.name_of(it));
+                Kind::assign(self.named(&name), value)
             }
             Stmt::ClassDef(it) => {
                 let value = self.class(it);

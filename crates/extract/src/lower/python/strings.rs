@@ -60,8 +60,12 @@ impl Lowering {
             field.format_spec.as_ref().map_or("", |it| self.builder.module.written(span(&**it)));
         let is_plain = matches!(field.conversion, ConversionFlag::None | ConversionFlag::Str)
             && field.debug_text.is_none();
-        if !is_plain || !matches!(style, "" | "s" | "d") {
+        if !is_plain || style.contains('{') {
             return Kind::Unknown(vec![value]).at(at);
+        }
+        if !matches!(style, "" | "s" | "d") {
+            let arguments = [value, Kind::Word(style.into()).at(at)];
+            return Kind::call(Kind::Global("f-string format".into()).at(at), arguments).at(at);
         }
         let is_count = match &*field.expression {
             Expr::Tuple(it) => {

@@ -80,7 +80,7 @@ impl<'m> Machine<'m> {
             },
             ("enumerate", _) => {
                 let all = self.iterable(receiver.clone());
-                self.enumerated(&all)
+                self.enumerated(&all, 0)
             }
             ("join" | "concat", Some(_)) => {
                 let nothing = Text::computed(Vec::new(), false, at);

@@ -1,0 +1,215 @@
+//! Python's functions that go through collections, or make them.
+
+use std::rc::Rc;
+
+use crate::eval::Machine;
+use crate::eval::calls::Invocation;
+use crate::eval::objects::Elements;
+use crate::eval::value::{Bound, Callee, Value};
+use crate::ir::Shape;
+use crate::limits::MAX_TURNS;
+
+impl<'m> Machine<'m> {
+    pub(super) fn iteration_function(
+        &mut self,
+        path: &str,
+        first: Value<'m>,
+        invocation: &Invocation<'m>,
+    ) -> Option<Value<'m>> {
+        let (at, count) = (invocation.at, invocation.positional.len());
+        let shape = match path {
+            "tuple" => Shape::Tuple,
+            "set" | "frozenset" => Shape::Set,
+            _ => Shape::List,
+        };
+        Some(match path {
+            "list" | "tuple" | "set" | "frozenset" if count == 0 => {
+                Value::Object(self.new_object(shape))
+            }
+            "list" | "tuple" | "iter" if matches!(first, Value::Unknown(_)) => first,
+            "list" | "tuple" | "iter" => self.copied(&first, shape),
+            "set" | "frozenset" => self.distinct(&first, shape),
+            "enumerate" => {
+                let start =
+                    invocation.argument(1, "start").map_or(Some(0), |it| it.value.integer());
+                self.enumerated(&first, start?)
+            }
+            "map" if count > 2 => {
+                let rows = self.zipped(&invocation.without_first())?;
+                self.starmap(&first, &rows, invocation)
+            }
+            "itertools.starmap" => self.starmap(&first, &invocation.value(1), invocation),
+            "map" | "filter" if count == 2 => {
+                let function =
+                    if first.is_nothing() { self.named("bool".into(), at) } else { first };
+                self.iterate(&invocation.value(1), path, &Invocation::of([function], at))
+            }
+            "functools.reduce" if count >= 2 => {
+                let start = invocation.positional.get(2).map(|it| it.value.clone());
+                self.iterate(
+                    &invocation.value(1),
+                    "reduce",
+                    &Invocation::of([first].into_iter().chain(start), at),
+                )
+            }
+            "dict.fromkeys" => {
+                let map = self.new_object(Shape::Map);
+                let value = invocation.positional.get(1).map_or(Value::Null, |it| it.value.clone());
+                self.for_each_element(&first, &mut |this, key, _| {
+                    this.set_entry(map, key, value.clone(), at)
+                });
+                Value::Object(map)
+            }
+            "any" | "all" | "next" => {
+                let items = self.elements_of_any(first.clone()).items;
+                // An iterator is held as a list, of which some are now gone.
+                first.object().into_iter().filter(|_| path == "next").for_each(|it| self.open(it));
+                for item in items.iter().filter(|_| path != "next") {
+                    self.truth(item);
+                }
+                let some = self.any_of(
+                    items
+                        .into_iter()
+                        .chain(invocation.positional.get(1).map(|it| it.value.clone()))
+                        .collect(),
+                );
+                if path == "next" {
+                    self.each(some, &mut |this, it| {
+                        if matches!(it, Value::Unset) { this.unknown() } else { it }
+                    })
+                } else {
+                    self.unknown()
+                }
+            }
+            "sorted" | "reversed" => {
+                let is_whole_set = first.object().is_some_and(|it| {
+                    self.heap.objects[it].shape == Shape::Set && !self.heap.objects[it].is_open
+                });
+                // Sorting gives a set an order, unless its key leaves ties.
+                let items =
+                    if is_whole_set && path == "sorted" && invocation.keyword("key").is_none() {
+                        self.distinct_of_set(&first)
+                    } else {
+                        self.exact_elements(&first)
+                    };
+                let ordered = items.and_then(|it| {
+                    if path == "sorted" {
+                        self.sorted(it, invocation)
+                    } else {
+                        Some(it.into_iter().rev().collect())
+                    }
+                });
+                let elements = ordered.map_or_else(
+                    || Elements { is_exact: false, ..self.elements_of_any(first) },
+                    |items| Elements { items, is_exact: true },
+                );
+                self.sequence(Shape::List, elements)
+            }
+            "zip" => self.zipped(invocation)?,
+            "range" if self.has_steps() => {
+                let numbers: Option<Vec<_>> = invocation.values().map(Value::integer).collect();
+                let (start, end, step) = match numbers?[..] {
+                    [end] => (0, end, 1),
+                    [start, end] => (start, end, 1),
+                    [start, end, step] if step != 0 => (start, end, step),
+                    _ => return None,
+                };
+                let length = (end - start + step - step.signum()) / step;
+                let numbers = (0..length).map(|it| Value::Number((start + it * step) as f64));
+                (length <= self.most_made() as i64).then(|| self.list(numbers.collect()))?
+            }
+            "itertools.chain" => self.chained(invocation.values()),
+            "itertools.chain.from_iterable" => {
+                let parts = self.exact_elements(&first)?;
+                self.chained(parts.iter())
+            }
+            "itertools.product" if invocation.keywords.is_empty() => {
+                let mut rows = vec![Vec::new()];
+                for column in self.columns(invocation)? {
+                    (rows.len() * column.len() <= self.most_made()).then_some(())?;
+                    let longer = rows.iter().flat_map(|row: &Vec<_>| {
+                        column.iter().map(move |it| [&row[..], std::slice::from_ref(it)].concat())
+                    });
+                    rows = longer.collect();
+                }
+                self.tuples(rows)
+            }
+            "operator.add" | "operator.concat" if count == 2 => {
+                self.add(&[first, invocation.value(1)], &[at, at], at)
+            }
+            "operator.itemgetter" | "operator.attrgetter" if count == 1 => {
+                Value::Bound(Rc::new(Bound {
+                    callee: Callee::Value(self.named(format!("{path}.get").into(), at)),
+                    receiver: Value::Unset,
+                    positional: invocation.positional.to_vec(),
+                    keywords: Vec::new(),
+                }))
+            }
+            "operator.itemgetter.get" => self.index(invocation.value(1), first, at),
+            "operator.attrgetter.get" => {
+                let names = first.known_text()?;
+                names.split('.').fold(invocation.value(1), |it, name| self.member(it, name, at))
+            }
+            _ => return None,
+        })
+    }
+
+    /// The most elements that are worth making.
+    pub(super) fn most_made(&self) -> usize {
+        if self.path.is_wanted || self.path.is_loading { MAX_TURNS / 10 } else { 16 }
+    }
+
+    fn chained<'v>(&mut self, parts: impl Iterator<Item = &'v Value<'m>>) -> Value<'m>
+    where
+        'm: 'v,
+    {
+        let joined = self.new_object(Shape::List);
+        parts.for_each(|it| self.extend(joined, it));
+        Value::Object(joined)
+    }
+
+    fn columns(&mut self, invocation: &Invocation<'m>) -> Option<Vec<Vec<Value<'m>>>> {
+        invocation.positional.iter().map(|it| self.exact_elements(&it.value)).collect()
+    }
+
+    fn tuples(&mut self, rows: impl IntoIterator<Item = Vec<Value<'m>>>) -> Value<'m> {
+        let tuple = |items| self.sequence(Shape::Tuple, Elements { items, is_exact: true });
+        let rows = rows.into_iter().map(tuple).collect();
+        self.list(rows)
+    }
+
+    fn zipped(&mut self, invocation: &Invocation<'m>) -> Option<Value<'m>> {
+        // One iterator that is given twice is read in turn.
+        let is_repeated = invocation.value(0).is(&invocation.value(1));
+        let columns = self.columns(invocation).filter(|_| !is_repeated)?;
+        let row = |index: usize| columns.iter().map(|it| it[index].clone()).collect();
+        Some(self.tuples((0..columns.iter().map(Vec::len).min()?).map(row)))
+    }
+
+    fn starmap(
+        &mut self,
+        function: &Value<'m>,
+        rows: &Value<'m>,
+        invocation: &Invocation<'m>,
+    ) -> Value<'m> {
+        let results = self.new_object(Shape::List);
+        self.for_each_element(rows, &mut |this, row, _| {
+            let result = this.each(row, &mut |this, row| match this.exact_elements(&row) {
+                Some(arguments) => this.call_back(function, arguments, invocation.at),
+                None => {
+                    this.escape(function);
+                    this.blur(&row)
+                }
+            });
+            this.push(results, result);
+        });
+        Value::Object(results)
+    }
+
+    fn distinct_of_set(&mut self, set: &Value<'m>) -> Option<Vec<Value<'m>>> {
+        let items = self.elements(set).items;
+        let list = self.list(items);
+        let distinct = self.distinct(&list, Shape::List);
+        self.exact_elements(&distinct)
+    }
+}

@@ -1,0 +1,158 @@
+//! Dictionaries, and their methods.
+
+use crate::eval::Machine;
+use crate::eval::calls::Invocation;
+use crate::eval::objects::Elements;
+use crate::eval::value::{Field, ObjectId, Value};
+use crate::ir::{Family, Place, Shape, Span};
+
+/// The inherited member that makes the missing values of a `defaultdict`.
+const FACTORY: &str = "\0factory";
+
+impl<'m> Machine<'m> {
+    /// The keys, the values or both of a record or a dictionary, as a list.
+    pub(super) fn view(&mut self, object: ObjectId, name: &str) -> Value<'m> {
+        let (entries, is_exact) = self.entries(object);
+        let mut present = |value| {
+            self.each(value, &mut |this, it| {
+                if matches!(it, Value::Unset) { this.unknown() } else { it }
+            })
+        };
+        let entries: Vec<_> = entries
+            .into_iter()
+            .map(|(key, value)| (key, if is_exact { value } else { present(value) }))
+            .collect();
+        let items = match name {
+            "keys" => entries.into_iter().map(|(key, _)| key).collect(),
+            "values" => entries.into_iter().map(|(_, value)| value).collect(),
+            _ => self.pairs(entries),
+        };
+        self.sequence(Shape::List, Elements { items, is_exact })
+    }
+
+    /// Adds the entries of a mapping, or a list of pairs.
+    pub(in crate::eval) fn add_entries(&mut self, into: ObjectId, from: &Value<'m>, at: Place) {
+        if !from.object().is_some_and(|it| self.is_sequence(it)) {
+            return self.copy_entries(into, from, at);
+        }
+        self.with(
+            |it| &mut it.is_wanted,
+            true,
+            |this| {
+                this.for_each_element(from, &mut |this, pair, _| {
+                    let [key, value] =
+                        [0, 1].map(|index: usize| this.index(pair.clone(), index.into(), at));
+                    this.set_entry(into, key, value, at);
+                })
+            },
+        );
+    }
+
+    pub(super) fn map_method(
+        &mut self,
+        map: ObjectId,
+        name: &str,
+        invocation: &Invocation<'m>,
+    ) -> Option<Value<'m>> {
+        let (receiver, key, at) =
+            (Value::Object(map), self.narrowed(invocation.value(0)), invocation.at);
+        let absent = if self.family() == Family::Python { Value::Null } else { Value::Undefined };
+        let default = invocation.positional.get(1).map_or(absent, |it| it.value.clone());
+        Some(match name {
+            "keys" | "values" | "items" | "entries" => self.view(map, name),
+            "get" | "pop" | "setdefault" => {
+                let is_there = self.contains(&receiver, &key);
+                let found = self.branch(is_there, [Span::default(); 2], &mut |this, is_there| {
+                    if !is_there && name == "setdefault" {
+                        this.set_entry(map, key.clone(), default.clone(), at);
+                    }
+                    Ok(if is_there {
+                        this.index(receiver.clone(), key.clone(), at)
+                    } else {
+                        default.clone()
+                    })
+                });
+                if name == "pop" {
+                    self.remove_entry(map, &key);
+                }
+                found.unwrap_or_default()
+            }
+            "has" => {
+                let is_there = self.contains(&receiver, &key);
+                self.test(is_there)
+            }
+            "set" => {
+                self.set_entry(map, key, default, at);
+                receiver
+            }
+            "delete" | "clear" => {
+                self.remove_entry(map, &key);
+                self.unknown()
+            }
+            "update" | "copy" => {
+                let into = if name == "copy" { self.new_object(Shape::Map) } else { map };
+                self.add_entries(into, if name == "copy" { &receiver } else { &key }, at);
+                self.add_keywords(into, invocation);
+                Value::Object(into)
+            }
+            "forEach" => {
+                self.for_each_element(&receiver, &mut |this, pair, _| {
+                    let arguments =
+                        [1, 0].map(|index: usize| this.index(pair.clone(), index.into(), at));
+                    this.call_back(&key, arguments.into_iter().chain([receiver.clone()]), at);
+                });
+                Value::Undefined
+            }
+            _ => {
+                self.forget_contents(map);
+                return None;
+            }
+        })
+    }
+
+    /// Python's `dict(…)`, and with a `factory` its `defaultdict`.
+    pub(super) fn new_map(
+        &mut self,
+        factory: Option<Value<'m>>,
+        entries: &Value<'m>,
+        invocation: &Invocation<'m>,
+    ) -> Value<'m> {
+        let (map, at) = (self.new_object(Shape::Map), invocation.at);
+        self.add_entries(map, entries, at);
+        self.add_keywords(map, invocation);
+        if let Some(value) = factory {
+            let base = self.new_object(Shape::Record);
+            self.set_field(base, FACTORY, Field { value, key: Value::Unset, at });
+            self.heap.objects[map].ancestors = [base].into();
+        }
+        Value::Object(map)
+    }
+
+    pub(in crate::eval) fn has_default(&self, map: ObjectId) -> bool {
+        self.field(map, FACTORY).is_some()
+    }
+
+    /// What indexing gives with a key that the dictionary lacks.
+    pub(in crate::eval) fn absent_entry(
+        &mut self,
+        map: ObjectId,
+        key: Value<'m>,
+        at: Place,
+    ) -> Value<'m> {
+        let Some(factory) = self.field(map, FACTORY) else { return self.unknown() };
+        let value = self.apply(factory, Value::Unset, &Invocation::at(at));
+        self.set_entry(map, key, value.clone(), at);
+        value
+    }
+
+    pub(super) fn add_keywords(&mut self, map: ObjectId, invocation: &Invocation<'m>) {
+        self.heap.objects[map].is_open |= invocation.is_open;
+        for (name, argument) in &invocation.keywords {
+            self.set_field(
+                map,
+                name,
+                Field { value: argument.value.clone(), key: Value::Unset, at: argument.at },
+            );
+        }
+    }
+}
