@@ -337,7 +337,7 @@ impl<'m> Machine<'m> {
     /// Runs a function's body: for a call, or without one as an entry.
     pub(super) fn run_closure(
         &mut self,
-        closure: &Closure<'m>,
+        closure: &Rc<Closure<'m>>,
         receiver: Value<'m>,
         invocation: Option<&Invocation<'m>>,
         covers: bool,
@@ -387,6 +387,10 @@ impl<'m> Machine<'m> {
             yielded,
             arguments: None,
         });
+        function
+            .own_name
+            .into_iter()
+            .for_each(|it| self.write(it, Value::Function(closure.clone())));
         let bound = match invocation {
             Some(invocation) => self.bind_arguments(closure, invocation),
             None => self.bind_unknowns(closure),

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use super::objects::Elements;
 use super::value::{Sort, Text, Value};
-use super::{Flow, Machine};
+use super::{Flow, Jump, Machine};
 use crate::glyphs::{self, Glyph};
-use crate::ir::{Family, Node, Place, Shape};
+use crate::ir::{Family, Kind, Node, Place, Shape};
 use crate::limits::{Limit, MAX_COPIED_CHARS, MAX_FOLDED_CHARS};
 
 impl<'m> Machine<'m> {
@@ -50,6 +50,16 @@ impl<'m> Machine<'m> {
             Value::Number(_) if let Some(whole) = value.integer() => whole.to_string(),
             Value::Pattern(pattern) if self.family() != Family::Python => {
                 return into.extend(self.spelled_pattern(*pattern, at));
+            }
+            Value::Object(list)
+                if self.family() == Family::JavaScript
+                    && self.is_sequence(*list)
+                    && self.heap.objects[*list].items.iter().all(|it| it.text().is_some())
+                    && !self.heap.objects[*list].is_open =>
+            {
+                let comma = Text::computed(glyphs::implied(",", at), false, at);
+                let joined = self.join(value, &comma, at);
+                return self.spell(&joined, at, into);
             }
             Value::Match(run) => {
                 let text = self.matched_text(*run);
@@ -101,13 +111,20 @@ impl<'m> Machine<'m> {
     }
 
     pub(super) fn template(&mut self, parts: &'m [Node], at: Place) -> Flow<'m> {
-        let (values, places) = (self.eval_all(parts)?, self.places(parts));
+        let (values, places) = (self.eval_parts(parts)?, self.places(parts));
         Ok(self.concatenate(&values, &places, &[], at))
     }
 
     pub(super) fn sum(&mut self, terms: &'m [Node], at: Place) -> Flow<'m> {
-        let (values, places) = (self.eval_all(terms)?, self.places(terms));
+        let (values, places) = (self.eval_parts(terms)?, self.places(terms));
         Ok(self.add(&values, &places, at))
+    }
+
+    /// A module's constant that looks like a pattern is worth the work, whoever compiles it.
+    fn eval_parts(&mut self, parts: &'m [Node]) -> Result<Vec<Value<'m>>, Jump> {
+        let is_group = |it: &Node| matches!(&it.kind, Kind::Text(text) if self.module().written(text.inside).contains("(?"));
+        let is_wanted = self.path.is_wanted || self.path.is_loading && parts.iter().any(is_group);
+        self.with(|it| &mut it.is_wanted, is_wanted, |this| this.eval_all(parts))
     }
 
     fn places(&self, nodes: &[Node]) -> Vec<Place> {

@@ -165,6 +165,8 @@ pub struct Function {
     pub body: Node,
     pub slots: usize,
     pub receiver: Receiver,
+    /// By which a function that is an expression names itself.
+    pub own_name: Option<VariableId>,
     /// Reading the property that holds it calls it.
     pub is_getter: bool,
     /// A call does not give what the body returns: it has an unknown decorator.

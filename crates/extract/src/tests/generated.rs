@@ -46,6 +46,7 @@ const JAVASCRIPT: Grammar = Grammar {
         "pick(C, S)", "new Sub(S).text()", "new Base(S).text()", "/a\\/[/]/.source", "t.k", "[...L, 'u', 'v', 'w'][N]", "String(L.length)",
         "L.reduce((all, s) => all + s, S)", "Object.keys(t).join('')", "S.padStart(3, S)", "S.padEnd(4, S)", "(S + 'z').charCodeAt().toString(16)",
         "[...L, 'u', 'v'].at(-N)", "[...L, 'u', 'v', 'w']['N']", "String(L.indexOf(S))", "[].join.call(L, S)", "structuredClone(t).k", "new Cell(S).v",
+        "('' + [S, S])", "(function again(s) { return s ? again : 'z' })('a')()", "String(S.lastIndexOf('a'))",
     ],
     lists: &[
         "l", "[S, S]", "[...L, S]", "L.map((s, i) => s + i)", "L.filter((s) => s.length > N)", "L.filter(Boolean)", "L.concat(L)", "S.split('|')",
@@ -84,6 +85,7 @@ class Cell:\n def __init__(self, s): self.v = s\n @property\n def v(self): retur
         "Sub(S).text()", "Base(S).text()", "('%s-%d' % (S, N))", "('%(k)s%%' % t)", "'{}{{{k}}}'.format(S, **t)", "t['k']", "str(len(L))",
         "re.sub('[ab]', r'<\\g<0>>', S)", "('%02x%c' % (N, 97))", "f'{N:03d}'", "'{0[0]}{1[k]}'.format([S], t)", "S.partition('|')[N]", "S.rpartition('a')[N]",
         "string.Template('$a$$${k}').substitute(t, a=S)", "S.translate(str.maketrans({'a': S, '|': None}))", "S.rjust(3, '0')", "copy.deepcopy(t)['k']", "Cell(S).v",
+        "re.sub('(?P<c>a)(b)?', lambda m: m.group() + m.groupdict()['c'] + (m[2] or m.groups()[0]), S)",
     ],
     lists: &[
         "l", "[S, S]", "[*L, S]", "[s + S for s in L[:]]", "[s for s in L if len(s) > N]", "list(filter(None, L))", "(L + L)", "S.split('|')", "S.split()",
@@ -98,7 +100,7 @@ class Cell:\n def __init__(self, s): self.v = s\n @property\n def v(self): retur
     statements: &[
         "V = S", "V += S", "l.append(S)", "l.insert(0, S)", "l += L", "t['k'] = S", "t['m'] = S", "t.update(m=S)", "if C:\n B\nelse:\n B", "if C:\n B\n B",
         "for s in L[:]:\n p += s\n B", "for s in L[:]:\n if C: continue\n if C: break\n q += s\nelse:\n B", "for i in range(N):\n B", "p, q = q, S",
-        "l[N:] = L", "l.insert(-N, S)", "l.append(S)\ndel l[0]", "l.append('a')\nl.remove('a')", "l = [*L, S]\nl[-1] = S", "u = t\nu |= {'m': S}", "d['a'].append(S)",
+        "l[N:] = L", "l.insert(-N, S)", "l.append(S)\ndel l[0]", "l.append('a')\nl.remove('a')", "l = [*L, S]\nl[-1] = S", "u = t\nu |= {'m': S}", "d['a'].append(S)", "l.clear()",
     ],
     ending: "re.compile('^' + S + p + q)",
     driver: ["python3", "-c", "import json, re, string, sys\nmade = []\nre.compile = made.append

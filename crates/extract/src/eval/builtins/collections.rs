@@ -261,7 +261,8 @@ impl<'m> Machine<'m> {
                 self.replace_items(list, ordered, &[]);
                 return Some(Value::Object(list));
             }
-            "discard" | "delete" | "clear" => self.open(list),
+            "clear" => self.replace_items(list, Some(Vec::new()), &[]),
+            "discard" | "delete" => self.open(list),
             "join" if self.family() == Family::JavaScript => {
                 let separator = if first.is_nothing() { self.implied(",", at) } else { first };
                 return Some(self.each(separator, &mut |this, separator| {

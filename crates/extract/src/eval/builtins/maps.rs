@@ -1,5 +1,7 @@
 //! Dictionaries, and their methods.
 
+use rexamine_matcher::syntax::Regex;
+
 use crate::eval::Machine;
 use crate::eval::calls::Invocation;
 use crate::eval::objects::Elements;
@@ -8,6 +10,8 @@ use crate::ir::{Family, Place, Shape, Span};
 
 /// The inherited member that makes the missing values of a `defaultdict`.
 const FACTORY: &str = "\0factory";
+/// The inherited member of a match in known text, which holds all its groups in order.
+const MATCH: &str = "\0match";
 
 impl<'m> Machine<'m> {
     /// The keys, the values or both of a record or a dictionary, as a list.
@@ -85,6 +89,13 @@ impl<'m> Machine<'m> {
                 self.set_entry(map, key, default, at);
                 receiver
             }
+            "clear" if self.changes_surely(map) => {
+                self.heap.objects[map].fields.clear();
+                Value::Null
+            }
+            "group" | "groups" | "groupdict" if self.field(map, MATCH).is_some() => {
+                self.read_match(map, name, invocation)?
+            }
             "delete" | "clear" => {
                 self.remove_entry(map, &key);
                 self.unknown()
@@ -120,12 +131,55 @@ impl<'m> Machine<'m> {
         let (map, at) = (self.new_object(Shape::Map), invocation.at);
         self.add_entries(map, entries, at);
         self.add_keywords(map, invocation);
-        if let Some(value) = factory {
-            let base = self.new_object(Shape::Record);
-            self.set_field(base, FACTORY, Field { value, key: Value::Unset, at });
-            self.heap.objects[map].ancestors = [base].into();
-        }
+        factory.into_iter().for_each(|it| self.inherit(map, FACTORY, it, at));
         Value::Object(map)
+    }
+
+    fn inherit(&mut self, map: ObjectId, name: &str, value: Value<'m>, at: Place) {
+        let base = self.new_object(Shape::Record);
+        self.set_field(base, name, Field { value, key: Value::Unset, at });
+        self.heap.objects[map].ancestors = [base].into();
+    }
+
+    /// Python's match in a known text: a dictionary of its `groups`, by their numbers and names.
+    pub(super) fn known_match(
+        &mut self,
+        groups: Vec<Value<'m>>,
+        regex: &Regex,
+        at: Place,
+    ) -> Value<'m> {
+        let map = self.new_object(Shape::Map);
+        for (number, group) in groups.iter().enumerate() {
+            self.set_entry(map, number.into(), group.clone(), at);
+            if let Some(name) = number.checked_sub(1).and_then(|it| regex.groups[it].name.as_ref())
+            {
+                self.set_field(map, name, Field { value: group.clone(), key: Value::Unset, at });
+            }
+        }
+        let items = groups.into_iter().skip(1).collect();
+        let all = self.sequence(Shape::Tuple, Elements { items, is_exact: true });
+        self.inherit(map, MATCH, all, at);
+        Value::Object(map)
+    }
+
+    fn read_match(
+        &mut self,
+        map: ObjectId,
+        name: &str,
+        invocation: &Invocation<'m>,
+    ) -> Option<Value<'m>> {
+        let arguments: Vec<_> = invocation.values().cloned().collect();
+        Some(match (name, &arguments[..]) {
+            ("group", []) => self.index(Value::Object(map), 0.into(), invocation.at),
+            ("group", [key]) => self.index(Value::Object(map), key.clone(), invocation.at),
+            ("groups", []) => self.field(map, MATCH)?,
+            ("groupdict", []) => {
+                let named = self.new_map(None, &Value::Object(map), invocation);
+                self.heap.objects[named.object()?].fields.retain(|_, it| it.key.is_nothing());
+                named
+            }
+            _ => return None,
+        })
     }
 
     pub(in crate::eval) fn has_default(&self, map: ObjectId) -> bool {

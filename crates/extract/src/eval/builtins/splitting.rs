@@ -32,7 +32,9 @@ impl<'m> Machine<'m> {
             Some(most) => Some(usize::try_from(most.value.integer()?).ok().filter(|_| is_python)?),
             None => name.ends_with("partition").then_some(1),
         };
-        let is_plain = |it: &Glyph| it.is('\n') || it.is('\t') || (0x20..0x7F).contains(&it.c);
+        // The other characters that end a line.
+        let is_plain =
+            |it: &Glyph| !matches!(it.c, 0x0B..=0x0D | 0x1C..=0x1E | 0x85 | 0x2028 | 0x2029);
         let pieces = match (name, separator.whole_text()) {
             _ if invocation.is_open => return None,
             ("splitlines", _)

@@ -104,7 +104,7 @@ impl<'m> Machine<'m> {
         let replacement = self.narrowed(new.value.clone());
         let mut plain = Vec::new();
         let template = match &replacement {
-            Value::Function(_) if !is_python => None,
+            Value::Function(_) if !is_python || regex.is_some() => None,
             Value::Text(_) | Value::Unknown(_) | Value::Number(_) | Value::Pattern(_) => {
                 self.spell(&replacement, new.at, &mut plain);
                 let refers = |pair: &[Glyph]| match is_python {
@@ -139,17 +139,19 @@ impl<'m> Machine<'m> {
                 _ if result.len() > MAX_FOLDED_CHARS => break,
                 (Some(template), _) => expand(template, all, &groups, plain[0].place, &mut result),
                 (None, Value::Function(_)) => {
-                    let parts = groups.iter().map(|span| {
-                        span.map_or(Value::Undefined, |it| {
-                            self.text(glyphs::fixed(&all[it.range()]), false, at)
-                        })
-                    });
-                    let arguments: Vec<_> = parts.chain([found.span.start.into()]).collect();
-                    let value = self.apply(
-                        replacement.clone(),
-                        Value::Unset,
-                        &Invocation { is_open: true, ..Invocation::of(arguments, new.at) },
-                    );
+                    let absent = if is_python { Value::Null } else { Value::Undefined };
+                    let part = |span: &Option<Span>| match span {
+                        Some(it) => self.text(glyphs::fixed(&all[it.range()]), text.is_bytes, at),
+                        None => absent.clone(),
+                    };
+                    let mut arguments: Vec<_> = groups.iter().map(part).collect();
+                    match regex.filter(|_| is_python) {
+                        Some(regex) => arguments = vec![self.known_match(arguments, regex, at)],
+                        None => arguments.push(found.span.start.into()),
+                    }
+                    let invocation =
+                        Invocation { is_open: !is_python, ..Invocation::of(arguments, new.at) };
+                    let value = self.apply(replacement.clone(), Value::Unset, &invocation);
                     self.spell(&value, new.at, &mut result);
                 }
                 (None, _) => result.extend(&plain),

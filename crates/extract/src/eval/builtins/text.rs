@@ -234,6 +234,10 @@ impl<'m> Machine<'m> {
                 let found = glyphs::occurrences(all, needle.filter(|it| !it.is_empty())?);
                 found.first().map_or(Value::Number(-1.0), |&it| it.into())
             }
+            "lastIndexOf" | "rfind" | "rindex" => {
+                let needle = needle.filter(|it| it.len() == 1)?;
+                glyphs::occurrences(all, needle).last().map_or(Value::Number(-1.0), |&it| it.into())
+            }
             "charCodeAt" | "codePointAt" => {
                 let index = if first.is_nothing() { 0 } else { first.integer()? };
                 let unit = all.get(usize::try_from(index).ok()?)?;

@@ -33,15 +33,16 @@ impl Lowering {
             is_generator: function.generator,
             ..ir::Function::default()
         };
-        Kind::Function(self.define(header, Some(&function.params), |this| {
-            // A function expression's own name is not followed, but hides any other.
-            if let Some(own) = function.id.as_ref().filter(|_| function.is_expression()) {
-                this.builder.declare(&own.name);
-            }
+        let mut own_name = None;
+        let id = self.define(header, Some(&function.params), |this| {
+            let own = function.id.as_ref().filter(|_| function.is_expression());
+            own_name = own.map(|it| this.builder.declare(&it.name));
             let mut nodes = this.parameter_properties(&function.params);
             nodes.extend(function.body.iter().flat_map(|body| this.body(body)));
             Kind::Block(nodes)
-        }))
+        });
+        self.builder.module.functions[id].own_name = own_name;
+        Kind::Function(id)
     }
 
     pub(super) fn arrow(&mut self, arrow: &ArrowFunctionExpression<'_>) -> Kind {
