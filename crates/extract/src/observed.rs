@@ -52,7 +52,8 @@ pub struct Enclosed {
 
 #[derive(Clone)]
 pub struct Compiled {
-    /// Shared by the patterns that are compiled again and again.
+    /// Shared by the patterns that are compiled again and again. Once the file is done, two holes
+    /// have the same character if they hold the same value.
     pub glyphs: Arc<[Glyph]>,
     /// The expression that gives its text.
     pub place: Place,

@@ -1,5 +1,7 @@
 //! Compiling patterns and running them: the events that the whole evaluation is for.
 
+use std::sync::Arc;
+
 use std::rc::Rc;
 
 use rexamine_matcher::syntax::{Dialect, GroupName, Mode};
@@ -454,6 +456,12 @@ impl<'m> Machine<'m> {
             matched
                 .chain(outlet.patterns.iter().copied())
                 .for_each(|it| self.heap.patterns[it].is_used = true);
+        }
+        for pattern in self.seen.patterns.iter_mut().filter(|it| glyphs::has_holes(&it.glyphs)) {
+            let holes = Arc::make_mut(&mut pattern.glyphs).iter_mut().filter(|it| it.is_hole());
+            for (hole, other) in holes.zip((0..Moment::MAX).rev()) {
+                hole.c = self.heap.holes.get(hole.c as usize).map_or(other, |it| it.id);
+            }
         }
         let root = self.context.root.id;
         let mut new_index = Vec::with_capacity(self.seen.patterns.len());

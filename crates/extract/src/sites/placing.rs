@@ -171,7 +171,7 @@ impl Placing<'_> {
             Arc::make_mut(&mut glyphs)
                 .iter_mut()
                 .filter(|it| is_filled_in(it))
-                .for_each(|it| it.origin = Origin::Hole);
+                .for_each(|it| (it.origin, it.c) = (Origin::Hole, 0));
         }
         let name = |hole: &Glyph| {
             self.written(hole.place)

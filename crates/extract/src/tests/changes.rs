@@ -77,3 +77,23 @@ fn a_pattern_that_goes_through_a_hook_has_uses_that_are_not_seen() {
     ];
     check(Language::Python, &[], prelude, &cases);
 }
+
+#[test]
+fn rust_changes_the_strings_of_a_vector_in_place() {
+    let cases = [
+        ("v[0].push('b');", "ab|c+"),
+        ("for s in &mut v { s.push('b') }", "■|□+"),
+        ("v.iter_mut().for_each(|s| s.push('b'));", "■|□+"),
+        ("v = v.iter().zip([1, 2]).map(|(s, n)| s.repeat(n)).skip(1).collect();", "cc+"),
+        ("v.push(v.iter().rev().cloned().collect::<String>()); v.sort();", "a|c|ca+"),
+        ("v.push(v.iter().fold(String::new(), |all, s| all + s.trim_matches('a')));", "a|c|c+"),
+        ("v = \"a b\".split_whitespace().flat_map(|s| s.chars()).collect();", "a|b+"),
+    ];
+    for (change, expected) in cases {
+        let source = format!(
+            r#"fn f() {{ let mut v = vec!["a".to_owned(), "c".to_owned()]; {change}
+            regex::Regex::new(&(v.join("|") + "+")); }}"#
+        );
+        check(Language::Rust, &[], "", &[(&source, &format!("{expected} search?"))]);
+    }
+}

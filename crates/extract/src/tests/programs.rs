@@ -129,3 +129,14 @@ fn a_text_is_capped_by_each_way_of_cutting_it() {
         assert_eq!(sites[0].uses[0].input.cap.as_ref().map(|it| it.0), cap, "{source}");
     }
 }
+
+#[test]
+fn holes_are_alike_only_if_their_values_are() {
+    let cases = [
+        ("RegExp('^' + [a, b].join('|'))", "^■|□ search?"),
+        ("RegExp('^' + [a, b, a].map((it) => `(${it})`).join(''))", "^(■)(□)(■) search?"),
+        ("RegExp('^' + [a, b].map((it) => `${q(it)}-${q(it)}`).join('|'))", "^■-■|□-□ search?"),
+        ("RegExp(`^${a.b}|${a.b}`)", "^■|■ search?"),
+    ];
+    check(Language::JavaScript, &[], "", &cases);
+}

@@ -178,7 +178,7 @@ impl<'m> Machine<'m> {
         self.list(rows)
     }
 
-    fn zipped(&mut self, invocation: &Invocation<'m>) -> Option<Value<'m>> {
+    pub(super) fn zipped(&mut self, invocation: &Invocation<'m>) -> Option<Value<'m>> {
         // One iterator that is given twice is read in turn.
         let is_repeated = invocation.value(0).is(&invocation.value(1));
         let columns = self.columns(invocation).filter(|_| !is_repeated)?;

@@ -44,7 +44,11 @@ impl<'m> Machine<'m> {
                 lines.map(|line| glyphs::trimmed(line, false, true, |c| c == '\n')).collect()
             }
             ("splitlines", _) => return None,
-            (_, None) if separator.is_nothing() && is_python && most.is_none() => {
+            (_, None)
+                if separator.is_nothing()
+                    && self.family() != Family::JavaScript
+                    && most.is_none() =>
+            {
                 let words = all.split(|it| it.char().is_some_and(|c| self.is_space(c)));
                 words.filter(|it| !it.is_empty()).collect()
             }

@@ -205,8 +205,13 @@ impl Lowering {
     }
 
     pub(super) fn for_loop(&mut self, each: syn::ExprForLoop, at: Span) -> Kind {
-        let collection = self.expression(*each.expr);
+        let is_changed = matches!(&*each.expr, Expr::Reference(it) if it.mutability.is_some());
+        let mut collection = self.expression(*each.expr);
         let (start, mut steps) = (collection.span, Vec::new());
+        if is_changed {
+            let method = Kind::Member(Box::new(collection), "iter_mut".into());
+            collection = Kind::call(method.at(start), []).at(start);
+        }
         let collection = intrinsic("elements", [collection], start).at(start);
         self.builder.open_scope();
         let header =

@@ -241,6 +241,9 @@ impl Lowering {
     fn is_local_place(&self, place: &Expr) -> bool {
         match place {
             Expr::Field(it) => self.is_local_place(&it.base),
+            Expr::Index(it) => {
+                matches!(*it.index, Expr::Lit(_) | Expr::Path(_)) && self.is_local_place(&it.expr)
+            }
             Expr::Path(it) => {
                 it.path.get_ident().is_some_and(|it| self.builder.lookup(&it.to_string()).is_some())
             }
@@ -280,7 +283,7 @@ impl Lowering {
         };
         let parsed_as = call
             .turbofish
-            .filter(|_| matches!(name.as_str(), "parse" | "try_into"))
+            .filter(|_| matches!(name.as_str(), "parse" | "try_into" | "collect"))
             .and_then(|it| match it.args.first()? {
                 syn::GenericArgument::Type(written) => Path::of_type(written),
                 _ => None,
@@ -295,6 +298,14 @@ impl Lowering {
                     method(Kind::ExpectedFailure(Box::new(receiver)).at(start)),
                     self.expressions(call.args),
                 )
+            }
+            "collect" => {
+                let name = match parsed_as.as_ref().map(Path::last) {
+                    Some("String") => "concat",
+                    Some(set) if set.ends_with("Set") && set != "RegexSet" => "dedup",
+                    _ => "collect",
+                };
+                Kind::call(Kind::Member(Box::new(receiver), name.into()).at(named), [])
             }
             _ if let Some(path) =
                 parsed_as.filter(|it| it.last().starts_with(char::is_uppercase)) =>

@@ -56,6 +56,9 @@ impl<'m> Machine<'m> {
         invocation: &Invocation<'m>,
     ) -> Option<Value<'m>> {
         let (first, at, list) = (invocation.value(0), invocation.at, self.as_list(receiver));
+        if let Some(list) = list.filter(|_| name.ends_with("_mut") && name != "as_mut") {
+            self.forget_strings(list);
+        }
         let function = invocation.positional.last().map(|it| &it.value);
         let is_function = |it: &&Value<'m>| matches!(it, Value::Function(_)) || it.path().is_some();
         if let Some(function) = function.filter(is_function).filter(|_| VISITORS.contains(&name)) {
@@ -95,6 +98,16 @@ impl<'m> Machine<'m> {
                 self.extend(list, &more);
                 receiver.clone()
             }
+            ("zip", Some(_)) if self.as_list(&first).is_some() => {
+                self.zipped(&Invocation::of([receiver.clone(), first], at))?
+            }
+            ("fold", Some(_)) => {
+                self.iterate(receiver, "reduce", &Invocation::of([invocation.value(1), first], at))
+            }
+            ("chars", None) if receiver.text().is_some() => {
+                self.escape_text(receiver);
+                self.copied(receiver, Shape::List)
+            }
             ("push", Some(list)) => {
                 self.push(list, first);
                 Value::Undefined
@@ -104,8 +117,15 @@ impl<'m> Machine<'m> {
                 | "flatten",
                 Some(list),
             ) => {
-                let items = self.exact_elements(receiver).filter(|_| name.starts_with("rev"));
-                self.replace_items(list, items.map(|it| it.into_iter().rev().collect()), &[]);
+                let count = first.integer().and_then(|it| usize::try_from(it).ok());
+                let items = self.exact_elements(receiver).and_then(|items| match name {
+                    "rev" | "reverse" => Some(items.into_iter().rev().collect()),
+                    "sort" | "sort_unstable" => self.sorted(items, invocation),
+                    "skip" => Some(items.into_iter().skip(count?).collect()),
+                    "take" => Some(items.into_iter().take(count?).collect()),
+                    _ => None,
+                });
+                self.replace_items(list, items, &[]);
                 receiver.clone()
             }
             ("get" | "first" | "last" | "next" | "nth" | "pop", Some(list)) => {
@@ -125,6 +145,17 @@ impl<'m> Machine<'m> {
             }
             _ => return None,
         })
+    }
+
+    /// A string is changed in place, through a reference that is not followed.
+    fn forget_strings(&mut self, list: ObjectId) {
+        let items = self.heap.objects[list].items.clone();
+        self.steps.taken += items.len() / 4;
+        for (index, item) in items.iter().enumerate() {
+            if item.may_be(&|it| it.text().is_some()) && self.path.dead_code.is_none() {
+                self.heap.objects[list].items[index] = self.blur(item);
+            }
+        }
     }
 
     fn perhaps_null(&mut self, value: Value<'m>) -> Value<'m> {

@@ -63,6 +63,7 @@ const TEXT_METHODS: &[(&str, &str)] = &[
     ("ends_with", "endsWith"),
     ("contains", "includes"),
     ("split", "split"),
+    ("split_whitespace", "split"),
     ("lines", "splitlines"),
 ];
 
@@ -173,12 +174,7 @@ impl<'m> Machine<'m> {
             }
             ("Option" | "Result", "unwrap") => self.content(first),
             ("Option" | "Result" | "String" | "str" | "ToString" | "ToOwned" | "Into", _) => {
-                let rest = invocation.positional.get(1..)?.iter().cloned().collect();
-                self.call_method(
-                    first,
-                    name,
-                    &Invocation { positional: rest, ..Invocation::at(at) },
-                )
+                self.call_method(first, name, &invocation.without_first())
             }
             _ => return None,
         })
@@ -331,6 +327,17 @@ impl<'m> Machine<'m> {
             {
                 let question = FxBuildHasher.hash_one(("method", name)) | 1;
                 Value::Test(self.heap.conditions.atom(whole.id, question, Formula::Opaque))
+            }
+            // A single character is all that `strip` and these agree on.
+            ("trim_start_matches" | "trim_end_matches" | "trim_matches", _)
+                if invocation.value(0).whole_text()?.len() == 1 =>
+            {
+                let shared = match name {
+                    "trim_start_matches" => "lstrip",
+                    "trim_end_matches" => "rstrip",
+                    _ => "strip",
+                };
+                self.text_method(receiver, shared, invocation)?
             }
             ("len", _) => self.length(receiver)?,
             ("is_empty", _) => {
