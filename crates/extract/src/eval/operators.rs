@@ -336,6 +336,12 @@ impl<'m> Machine<'m> {
         let is_python = self.family() == Family::Python;
         match (operator, left, right) {
             (Operator::Subtract, Value::Number(a), Value::Number(b)) => Value::Number(a - b),
+            // JavaScript's `+text`.
+            (Operator::Subtract, Value::Text(_), _)
+                if let Some(number) = self.parsed_integer(left) =>
+            {
+                self.arithmetic(operator, &number, right, at)
+            }
             (Operator::Multiply, Value::Number(a), Value::Number(b)) => Value::Number(a * b),
             (Operator::Remainder, Value::Number(a), Value::Number(b)) if *a >= 0.0 && *b > 0.0 => {
                 Value::Number(a % b)

@@ -122,8 +122,11 @@ impl<'m> Machine<'m> {
 
     /// A module's constant that looks like a pattern is worth the work, whoever compiles it.
     fn eval_parts(&mut self, parts: &'m [Node]) -> Result<Vec<Value<'m>>, Jump> {
-        let is_group = |it: &Node| matches!(&it.kind, Kind::Text(text) if self.module().written(text.inside).contains("(?"));
-        let is_wanted = self.path.is_wanted || self.path.is_loading && parts.iter().any(is_group);
+        let is_regex = |it: &Node| {
+            matches!(&it.kind, Kind::Text(text)
+                if text.is_patternlike && self.module().written(text.inside).contains(['\\', '?']))
+        };
+        let is_wanted = self.path.is_wanted || self.path.is_loading && parts.iter().any(is_regex);
         self.with(|it| &mut it.is_wanted, is_wanted, |this| this.eval_all(parts))
     }
 

@@ -46,7 +46,7 @@ const JAVASCRIPT: Grammar = Grammar {
         "pick(C, S)", "new Sub(S).text()", "new Base(S).text()", "/a\\/[/]/.source", "t.k", "[...L, 'u', 'v', 'w'][N]", "String(L.length)",
         "L.reduce((all, s) => all + s, S)", "Object.keys(t).join('')", "S.padStart(3, S)", "S.padEnd(4, S)", "(S + 'z').charCodeAt().toString(16)",
         "[...L, 'u', 'v'].at(-N)", "[...L, 'u', 'v', 'w']['N']", "String(L.indexOf(S))", "[].join.call(L, S)", "structuredClone(t).k", "new Cell(S).v",
-        "('' + [S, S])", "(function again(s) { return s ? again : 'z' })('a')()", "String(S.lastIndexOf('a'))",
+        "('' + [S, S])", "(function again(s) { return s ? again : 'z' })('a')()", "String(S.lastIndexOf('a'))", "'<1>'.replace(/<(\\d)>/, (m, n) => [S, S][+n])",
     ],
     lists: &[
         "l", "[S, S]", "[...L, S]", "L.map((s, i) => s + i)", "L.filter((s) => s.length > N)", "L.filter(Boolean)", "L.concat(L)", "S.split('|')",

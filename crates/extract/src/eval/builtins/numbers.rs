@@ -32,7 +32,7 @@ impl<'m> Machine<'m> {
         }
     }
 
-    pub(super) fn parsed_integer(&mut self, value: &Value<'m>) -> Option<Value<'m>> {
+    pub(in crate::eval) fn parsed_integer(&mut self, value: &Value<'m>) -> Option<Value<'m>> {
         let number = value.integer().or_else(|| {
             let digits = value.known_text().filter(|it| it.bytes().all(|it| it.is_ascii_digit()));
             digits?.parse::<u32>().ok().map(i64::from)
