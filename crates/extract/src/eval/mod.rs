@@ -21,6 +21,7 @@ mod exports;
 mod expressions;
 mod following;
 mod imports;
+mod indices;
 mod loops;
 mod members;
 mod objects;

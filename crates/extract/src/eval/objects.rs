@@ -190,9 +190,16 @@ impl<'m> Machine<'m> {
             let old = self.field(object, name).unwrap_or_default();
             field.value = self.overwritten(condition, field.value, old);
         }
-        match self.heap.objects[object].fields.get_mut(name) {
-            Some(old) => old.value = field.value,
-            None => drop(self.heap.objects[object].fields.insert(name.into(), field)),
+        let fields = &mut self.heap.objects[object].fields;
+        let Some((index, _, old)) = fields.get_full_mut(name) else {
+            return drop(fields.insert(name.into(), field));
+        };
+        let old = std::mem::replace(&mut old.value, field.value);
+        // A key that only dead code has written has no place in the order yet.
+        if matches!(old, Value::Choice(_)) && matches!(self.narrowed(old), Value::Unset) {
+            let fields = &mut self.heap.objects[object].fields;
+            self.steps.taken += (fields.len() - index) / 16;
+            fields.move_index(index, fields.len() - 1);
         }
     }
 

@@ -246,6 +246,16 @@ impl<'m> Machine<'m> {
         if matches!(value, Value::Unset) { unknown } else { self.any_of(vec![value, unknown]) }
     }
 
+    /// An element or an entry that may not be there, as a value that is.
+    pub(super) fn or_unknown_if_unset(&mut self, value: Value<'m>) -> Value<'m> {
+        if !value.may_be(&|it| matches!(it, Value::Unset)) {
+            return value;
+        }
+        self.each(value, &mut |this, it| {
+            if matches!(it, Value::Unset) { this.unknown() } else { it }
+        })
+    }
+
     fn choice(&mut self, mut arms: Arms<'m>) -> Value<'m> {
         let Some((_, first)) = arms.first() else { return self.unknown() };
         if arms.iter().all(|(_, arm)| arm.is(first)) {

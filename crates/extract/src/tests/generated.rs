@@ -43,7 +43,7 @@ const JAVASCRIPT: Grammar = Grammar {
         "V", "(S + S)", "`${S}-${N}`", "L.join(S)", "S.replace('a', S)", "S.replaceAll('b', S)", "S.replace(/[ab]/g, S)",
         "S.replace(/(\\w)(\\W)?/g, (m, c) => c + S)", "S.replace(/(a)|b/, '[$1]')", "S.slice(N, -N)", "S.substring(N)", "S.trim()",
         "S.toUpperCase()", "S.repeat(N)", "(C ? S : S)", "(S || S)", "(t.m ?? S)", "either(S, S)", "either(...L)", "add(S)",
-        "pick(C, S)", "new Sub(S).text()", "new Base(S).text()", "/a\\/[/]/.source", "t.k", "[...L, 'u', 'v', 'w'][N]", "String(L.length)",
+        "pick(C, S)", "new Sub(S).text()", "new Base(S).text()", "/a\\/[/]/.source", "t.k", "(L[N] ?? 'u')", "String(L.length)",
         "L.reduce((all, s) => all + s, S)", "Object.keys(t).join('')", "S.padStart(3, S)", "S.padEnd(4, S)", "(S + 'z').charCodeAt().toString(16)",
         "[...L, 'u', 'v'].at(-N)", "[...L, 'u', 'v', 'w']['N']", "String(L.indexOf(S))", "[].join.call(L, S)", "structuredClone(t).k", "new Cell(S).v",
         "('' + [S, S])", "(function again(s) { return s ? again : 'z' })('a')()", "String(S.lastIndexOf('a'))", "'<1>'.replace(/<(\\d)>/, (m, n) => [S, S][+n])",

@@ -340,7 +340,7 @@ impl<'m> Machine<'m> {
 
     /// The index of the first element that equals `wanted`, or -1.
     fn position_in(&mut self, list: &Value<'m>, wanted: &Value<'m>) -> Option<i64> {
-        self.key_name(wanted)?;
+        self.key_name(wanted).filter(|_| self.has_steps())?;
         for (item, index) in self.exact_elements(list)?.iter().zip(0..) {
             let is_equal = self.equals(item, wanted, false);
             if self.heap.conditions.decide(is_equal)? {

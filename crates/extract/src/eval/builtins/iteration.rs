@@ -73,13 +73,7 @@ impl<'m> Machine<'m> {
                         .chain(invocation.positional.get(1).map(|it| it.value.clone()))
                         .collect(),
                 );
-                if path == "next" {
-                    self.each(some, &mut |this, it| {
-                        if matches!(it, Value::Unset) { this.unknown() } else { it }
-                    })
-                } else {
-                    self.unknown()
-                }
+                if path == "next" { self.or_unknown_if_unset(some) } else { self.unknown() }
             }
             "sorted" | "reversed" => {
                 let is_whole_set = first.object().is_some_and(|it| {
@@ -123,7 +117,9 @@ impl<'m> Machine<'m> {
                 let parts = self.exact_elements(&first)?;
                 self.chained(parts.iter())
             }
-            "itertools.product" if invocation.keywords.is_empty() => {
+            "itertools.product"
+                if invocation.keywords.is_empty() && count <= 8 && self.has_steps() =>
+            {
                 let mut rows = vec![Vec::new()];
                 for column in self.columns(invocation)? {
                     (rows.len() * column.len() <= self.most_made()).then_some(())?;

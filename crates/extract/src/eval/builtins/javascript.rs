@@ -137,7 +137,7 @@ impl<'m> Machine<'m> {
             "Array.of" if !invocation.is_open => self.list(invocation.values().cloned().collect()),
             "Array" if invocation.positional.len() == 1 => {
                 let length = usize::try_from(first.integer()?).ok();
-                let length = length.filter(|&it| it <= self.most_made())?;
+                let length = length.filter(|&it| it <= self.most_made() && self.has_steps())?;
                 self.list(vec![Value::Undefined; length])
             }
             "structuredClone" => self.deep_copy(first, MAX_COPY_DEPTH),

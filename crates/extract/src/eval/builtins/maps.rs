@@ -17,15 +17,8 @@ impl<'m> Machine<'m> {
     /// The keys, the values or both of a record or a dictionary, as a list.
     pub(super) fn view(&mut self, object: ObjectId, name: &str) -> Value<'m> {
         let (entries, is_exact) = self.entries(object);
-        let mut present = |value| {
-            self.each(value, &mut |this, it| {
-                if matches!(it, Value::Unset) { this.unknown() } else { it }
-            })
-        };
-        let entries: Vec<_> = entries
-            .into_iter()
-            .map(|(key, value)| (key, if is_exact { value } else { present(value) }))
-            .collect();
+        let present = |(key, value)| (key, self.or_unknown_if_unset(value));
+        let entries: Vec<_> = entries.into_iter().map(present).collect();
         let items = match name {
             "keys" => entries.into_iter().map(|(key, _)| key).collect(),
             "values" => entries.into_iter().map(|(_, value)| value).collect(),
@@ -151,7 +144,8 @@ impl<'m> Machine<'m> {
         let map = self.new_object(Shape::Map);
         for (number, group) in groups.iter().enumerate() {
             self.set_entry(map, number.into(), group.clone(), at);
-            if let Some(name) = number.checked_sub(1).and_then(|it| regex.groups[it].name.as_ref())
+            if let Some(name) =
+                number.checked_sub(1).and_then(|it| regex.groups.get(it)?.name.as_ref())
             {
                 self.set_field(map, name, Field { value: group.clone(), key: Value::Unset, at });
             }

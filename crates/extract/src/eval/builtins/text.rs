@@ -166,7 +166,7 @@ impl<'m> Machine<'m> {
             "split" | "rsplit" | "splitlines" | "partition" | "rpartition" => {
                 return self.split(receiver, name, invocation);
             }
-            "translate" => self.translated(receiver.whole_text()?, &first)?,
+            "translate" if self.has_steps() => self.translated(receiver.whole_text()?, &first)?,
             _ if !invocation.keywords.is_empty() => return None,
             _ => {
                 return self.method_of_whole_text(

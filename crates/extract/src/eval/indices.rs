@@ -1,0 +1,220 @@
+//! Reading by an index or a key, and slicing.
+
+use super::Machine;
+use super::objects::Elements;
+use super::value::{Facts, ObjectId, Sort, Value};
+use crate::glyphs;
+use crate::ir::{Family, Place, Shape};
+
+impl<'m> Machine<'m> {
+    pub(super) fn index(&mut self, object: Value<'m>, key: Value<'m>, at: Place) -> Value<'m> {
+        self.each(object, &mut |this, object| match object {
+            Value::Unknown(_) if matches!(key, Value::Choice(_)) => {
+                this.index_of(&object, Value::Unset, at)
+            }
+            _ => this.each(key.clone(), &mut |this, key| this.index_of(&object, key, at)),
+        })
+    }
+
+    fn index_of(&mut self, object: &Value<'m>, key: Value<'m>, at: Place) -> Value<'m> {
+        let counts_back = self.family() != Family::JavaScript;
+        let is_indexed =
+            object.text().is_some() || object.object().is_some_and(|it| self.is_sequence(it));
+        let key = if is_indexed { self.as_index(key) } else { key };
+        let position = |length: usize| {
+            key.integer().map(|it| if it < 0 && counts_back { it + length as i64 } else { it })
+        };
+        let is_map = object.object().is_some_and(|it| self.heap.objects[it].shape == Shape::Map);
+        let name = self.key_name(&key);
+        match (object, name) {
+            (Value::Match(run), _) => self.group_by_key(*run, &key, at),
+            (_, Some(name)) if let Some(Facts { sort: Sort::Groups(run), .. }) = object.facts() => {
+                self.named_group(*run, &name, at)
+            }
+            (Value::Object(map), name) if is_map => match name {
+                Some(name) => {
+                    self.entry(*map, &name).unwrap_or_else(|| self.absent_entry(*map, key, at))
+                }
+                None => {
+                    self.heap.objects[*map].is_open |= self.has_default(*map);
+                    self.some_value_of(*map, &key)
+                }
+            },
+            (_, Some(name))
+                if key.text().is_some()
+                    && (self.family() == Family::JavaScript
+                        || matches!(object, Value::Unknown(_))) =>
+            {
+                self.member_of(object.clone(), &name, at)
+            }
+            (Value::Object(list), _) if self.is_sequence(*list) => {
+                let length = self
+                    .exact_length(*list)
+                    .filter(|_| self.heap.objects[*list].shape != Shape::Set);
+                match length
+                    .and_then(|length| Some((usize::try_from(position(length)?).ok(), length)))
+                {
+                    Some((Some(index), length)) if index < length => {
+                        self.narrowed(self.heap.objects[*list].items[index].clone())
+                    }
+                    Some(_) if !counts_back => Value::Undefined,
+                    None if let Some(item) = self.leading_item(*list, &key) => item,
+                    // Not every element can stand at that index, and which do is not known.
+                    None if key.integer().is_some()
+                        && (self.path.is_wanted || self.has_only_text(*list)) =>
+                    {
+                        self.escape_keeping_shape(object);
+                        self.unknown()
+                    }
+                    _ => self.some_value_of(*list, &key),
+                }
+            }
+            (Value::Object(_), Some(name)) if !counts_back => {
+                self.member_of(object.clone(), &name, at)
+            }
+            (Value::Object(record), None) if !counts_back => self.some_value_of(*record, &key),
+            (Value::Text(text), _) => {
+                let found = object
+                    .whole_text()
+                    .filter(|_| !text.is_bytes)
+                    .and_then(|it| it.get(usize::try_from(position(it.len())?).ok()?));
+                self.escape(object);
+                match found {
+                    Some(glyph) => self.text(vec![glyph.fixed()], false, at),
+                    None => self.derived_from(std::slice::from_ref(object)),
+                }
+            }
+            (Value::Unknown(whole), Some(name))
+                if object.facts().is_none_or(|it| it.sort == Sort::Any && it.path.is_none()) =>
+            {
+                self.member_of_unknown(whole, &name, at)
+            }
+            (Value::Unknown(whole), _) => {
+                self.escape(&key);
+                self.part_of(whole)
+            }
+            _ => self.blur(object),
+        }
+    }
+
+    /// The element at an index, if it and those before it are surely there, whatever may follow.
+    fn leading_item(&mut self, list: ObjectId, key: &Value<'m>) -> Option<Value<'m>> {
+        let (own, index) = (&self.heap.objects[list], usize::try_from(key.integer()?).ok()?);
+        (!own.is_open && own.shape != Shape::Set).then_some(())?;
+        self.steps.taken += own.items.len().min(index) / 16;
+        let items = own.items.iter().map(|it| self.narrowed(it.clone()));
+        let present = items.filter(|it| !matches!(it, Value::Unset));
+        present.take_while(|it| !it.may_be(&|it| matches!(it, Value::Unset))).nth(index)
+    }
+
+    fn has_only_text(&self, list: ObjectId) -> bool {
+        let is_more =
+            |it: &Value<'m>| !matches!(it, Value::Text(_) | Value::Unknown(_) | Value::Unset);
+        !self.heap.objects[list].items.iter().any(|it| it.may_be(&is_more))
+    }
+
+    /// The entry of a dictionary. `None` if it surely has none.
+    pub(super) fn entry(&mut self, map: ObjectId, name: &str) -> Option<Value<'m>> {
+        match self.field(map, name).map(|it| self.narrowed(it)) {
+            Some(Value::Unset) | None if self.heap.objects[map].is_open => {
+                Some(self.some_unnamed_value_of(map))
+            }
+            Some(Value::Unset) | None => None,
+            Some(found) => Some(self.or_unknown_if_unset(found)),
+        }
+    }
+
+    fn some_unnamed_value_of(&mut self, map: ObjectId) -> Value<'m> {
+        let unnamed =
+            self.heap.objects[map].fields.iter().filter(|(name, _)| name.starts_with("\0unknown"));
+        let values: Vec<_> = unnamed.map(|(_, it)| it.value.clone()).collect();
+        self.steps.taken += self.heap.objects[map].fields.len() / 16;
+        let value = self.any_of(values);
+        self.or_unknown(value)
+    }
+
+    /// What an unknown key may give. The same key picks the same value each time.
+    pub(super) fn some_value_of(&mut self, object: ObjectId, key: &Value<'m>) -> Value<'m> {
+        let own = &self.heap.objects[object];
+        let size = own.items.len() + own.fields.len();
+        // A library's main object holds patterns too, but among far more that is none.
+        let is_table = || {
+            let values = own.items.iter().chain(own.fields.values().map(|it| &it.value));
+            let holds = |it: &&Value<'m>| !matches!(it, Value::Choice(_)) && self.has_pattern(it);
+            own.holds_pattern && values.take(64).filter(holds).count() * 4 >= size.min(64)
+        };
+        let is_worth_it = self.path.is_wanted || size <= 8 || is_table();
+        if !is_worth_it || !self.has_steps() {
+            self.escape_keeping_shape(&Value::Object(object));
+            return self.unknown();
+        }
+        self.steps.taken += size;
+        let fields = own.fields.values().filter(|_| !self.is_sequence(object)).map(|it| &it.value);
+        let values = own.items.iter().chain(fields).map(|it| self.narrowed(it.clone()));
+        let mut values: Vec<_> = values.filter(|it| !matches!(it, Value::Unset)).collect();
+        // The key may be missing, which JavaScript answers with `undefined`.
+        if own.is_open || self.family() == Family::JavaScript && !own.holds_pattern {
+            values.push(self.unknown());
+        }
+        let values = values.into_iter().map(|it| self.or_unknown_if_unset(it)).collect();
+        match key {
+            Value::Unknown(key) => self.picked_by((key.id, object), values),
+            _ => self.any_of(values),
+        }
+    }
+
+    /// The part of a string or a list from `start` up to `end`, where a negative one counts back.
+    pub(super) fn slice(
+        &mut self,
+        whole: &Value<'m>,
+        start: &Value<'m>,
+        end: &Value<'m>,
+        at: Place,
+    ) -> Value<'m> {
+        let bounds = |length: usize| {
+            let bound = |value: &Value<'m>, default: usize| match value.integer() {
+                Some(number) if number < 0 => {
+                    Some(length.saturating_sub(number.unsigned_abs() as usize))
+                }
+                Some(number) => Some(length.min(number as usize)),
+                None => value.is_nothing().then_some(default),
+            };
+            let start = bound(start, 0)?;
+            Some(start..bound(end, length)?.max(start))
+        };
+        if let Some(list) = whole.object().filter(|&it| self.is_sequence(it)) {
+            let exact =
+                self.exact_elements(whole).and_then(|it| Some(it[bounds(it.len())?].to_vec()));
+            let elements = match exact {
+                Some(items) => Elements { items, is_exact: true },
+                None => Elements { is_exact: false, ..self.elements(whole) },
+            };
+            return self.sequence(self.heap.objects[list].shape, elements);
+        }
+        if let (Some(text), Some(all)) = (whole.text(), whole.whole_text())
+            && let Some(part) = bounds(all.len())
+        {
+            self.escape(whole);
+            return self.text(glyphs::fixed(&all[part]), text.is_bytes, at);
+        }
+        if let Value::Match(run) = whole {
+            return self.matched_text(*run);
+        }
+        self.escape(whole);
+        let from = if start.is_nothing() { Some(0) } else { start.integer() };
+        let end = match end.facts() {
+            Some(Facts { sort: Sort::AtMost(most), .. }) => Some(i64::from(*most)),
+            _ => end.integer(),
+        };
+        let length = match (from, end) {
+            (Some(back), _) if back < 0 => Some(-back),
+            (from, Some(end)) if end >= 0 => Some((end - from.unwrap_or(0)).max(0)),
+            _ => None,
+        };
+        let facts = self.facts_of(whole);
+        let cut = length.filter(|_| facts.sort != Sort::Pieces).map(|it| (it as usize, at));
+        let sort =
+            if matches!(facts.sort, Sort::String | Sort::Pieces) { facts.sort } else { Sort::Any };
+        self.unknown_with(Facts { cap: facts.cap.into_iter().chain(cut).min(), sort, ..facts })
+    }
+}
