@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use crate::workspace::lines::{Lines, Unit};
 
+#[derive(Default)]
 pub struct Buffer {
     /// Spelt as the client spells it.
     pub uri: String,

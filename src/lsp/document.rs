@@ -1,10 +1,11 @@
 //! An open file or notebook, and what was last found in it.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rexamine_analysis::rewrite::Fix;
 use rexamine_extract::embedded::{self, Cell};
-use rexamine_extract::{Imports, Language, Site, SourceEdit};
+use rexamine_extract::{File, Imports, Language, Site, SourceEdit};
 use rexamine_matcher::syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::json;
@@ -15,7 +16,7 @@ use super::view::View;
 use crate::lint::{self, Cache, Outcome, Settings, guarded};
 use crate::report::Page;
 use crate::workspace::lines::Lines;
-use crate::workspace::{Projects, SourceFile, Workspace, language_of_script};
+use crate::workspace::{Opened, Projects, SourceFile, Workspace, language_of_script};
 
 pub struct Document {
     /// `None` for one that was never saved.
@@ -29,7 +30,16 @@ pub struct Document {
     pub setup: Setup,
     /// Whether its diagnostics may differ from those that the client has.
     pub is_due: bool,
+    /// As of the last check.
+    pub writers: Vec<Writer>,
     found: Option<Found>,
+}
+
+/// Another file, with the findings on a document's patterns that stand in it.
+pub struct Writer {
+    pub file: Arc<File>,
+    pub settings: Settings,
+    pub outcome: Outcome,
 }
 
 /// What the configuration says of a document.
@@ -90,6 +100,7 @@ impl Document {
             cells: None,
             setup: Setup::NotLookedUp,
             is_due: true,
+            writers: Vec::new(),
             found: None,
         }
     }
@@ -135,22 +146,34 @@ impl Document {
         workspace: &Workspace,
         mut unsaved: FxHashMap<PathBuf, Vec<u8>>,
     ) -> Option<Checked<'a>> {
-        let Setup::Checked(setup) = &self.setup else { return None };
+        let Setup::Checked(setup) = &self.setup else {
+            self.writers.clear();
+            return None;
+        };
         let (file, settings) = &**setup;
         let is_notebook = self.cells.is_some();
         let Found { source, cells, outcome } = self.found.get_or_insert_with(|| {
             let source = source(&self.buffers, self.cells.as_deref());
             let cells = if is_notebook { embedded::cells(&source) } else { Vec::new() };
+            let lint = |file: &SourceFile, source: &str, extraction, settings: &Settings| {
+                let mut outcome = lint::lint_extracted(source, extraction, settings, cache);
+                file.hide_known(source, &mut outcome);
+                outcome
+            };
+            self.writers.clear();
             let check = || {
                 unsaved.insert(file.path.clone(), source.clone().into_bytes());
                 let projects = Projects::of_texts(workspace, file, unsaved);
-                let (_, opened) = projects
-                    .open(std::slice::from_ref(&file.path), cache, imports, &|| {})
-                    .swap_remove(0);
-                let extraction = opened?.extraction;
-                let mut outcome = lint::lint_extracted(&source, extraction, settings, cache);
-                file.hide_known(&source, &mut outcome);
-                Ok(outcome)
+                let mut all =
+                    projects.open(std::slice::from_ref(&file.path), cache, imports, &|| {});
+                for (other, opened) in all.split_off(1) {
+                    let Ok(Opened { source: file, extraction }) = opened else { continue };
+                    let settings = workspace.settings(&other);
+                    let outcome = lint(&other, &file.text, extraction, &settings);
+                    let has_findings = !outcome.findings.is_empty();
+                    self.writers.extend(has_findings.then_some(Writer { file, settings, outcome }));
+                }
+                Ok(lint(file, &source, all.swap_remove(0).1?.extraction, settings))
             };
             let outcome = guarded(check).flatten().unwrap_or_else(|reason| {
                 // Most JSON and YAML is no schema, and no concern of ours.

@@ -8,6 +8,7 @@ mod hover;
 mod server;
 mod sync;
 mod transport;
+mod unopened;
 mod uri;
 mod view;
 mod watch;

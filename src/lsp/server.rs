@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 use super::actions::{self, APPLY_COMMAND, Abilities, FIX_ALL, QUICK_FIX};
 use super::document::{Checked, Document, Setup};
 use super::sync::Documents;
+use super::unopened::Unopened;
 use super::watch::{self, Watched};
 use super::{diagnostics, hover, uri};
 use crate::lint::{Cache, guarded};
@@ -46,6 +47,7 @@ pub struct Server {
     /// The folders that the editor has open.
     roots: Vec<PathBuf>,
     documents: Documents,
+    unopened: Unopened,
     /// What decides the findings, beside the documents and the configuration.
     watched: Watched,
     last_edit: Instant,
@@ -69,6 +71,7 @@ impl Server {
             options,
             roots: Vec::new(),
             documents: Documents::default(),
+            unopened: Unopened::default(),
             watched: Watched::default(),
             last_edit: Instant::now(),
             client_processes: Vec::new(),
@@ -186,6 +189,9 @@ impl Server {
             self.publish(json!({"uri": uri, "diagnostics": []}));
         }
         match method {
+            "textDocument/didOpen" | "textDocument/didClose" | "notebookDocument/didClose" => {
+                self.publish_unopened()
+            }
             "workspace/didChangeWorkspaceFolders" => {
                 let removed: Vec<_> = paths_in(&params["event"]["removed"]).collect();
                 self.roots.retain(|root| !removed.contains(root));
@@ -260,6 +266,13 @@ impl Server {
             }
         }
         news.into_iter().for_each(|params| self.publish(params));
+        self.publish_unopened();
+    }
+
+    fn publish_unopened(&mut self) {
+        for params in self.unopened.changes(&mut self.documents, &self.cache) {
+            self.publish(params);
+        }
     }
 
     fn reload(&mut self) {

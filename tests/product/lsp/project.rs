@@ -37,6 +37,21 @@ fn unsaved_text_counts_until_it_is_closed() {
 }
 
 #[test]
+fn a_file_that_is_not_open_has_its_findings_while_a_user_of_it_is() {
+    let mut client = Client::new(project());
+    let (part, user) = (client.uri("part.js"), client.uri("user.js"));
+    let close = |uri| json!({"textDocument": {"uri": uri}});
+    assert_eq!(client.open("user.js", USER), json!([]));
+    assert_eq!(codes(&client.published_for(&part)), SLOW);
+
+    client.open("part.js", "export const WORD = 'a';");
+    client.notify("textDocument/didClose", close(&part));
+    client.await_codes(&part, SLOW);
+    client.notify("textDocument/didClose", close(&user));
+    client.await_codes(&part, &[]);
+}
+
+#[test]
 fn an_older_version_stands_for_nothing() {
     let mut client = Client::new(project());
     client.open_uri(&client.uri("user.js").replacen("file://", "git:", 1), "", "");
