@@ -12,6 +12,9 @@ pub const MAX_REPAIRS: usize = 12;
 pub const MAX_FOLDED_CHARS: usize = 500_000;
 /// The characters of all the strings that are worked out for one file.
 pub const MAX_COPIED_CHARS: usize = 6_000_000;
+/// The characters of the long strings that expressions give, each as often as it is given.
+pub const MAX_HANDLED_CHARS: usize = 20_000_000;
+pub const LONG_STRING: usize = 2_048;
 /// How many calls, and how many imports, are followed one within another.
 pub const MAX_CALL_DEPTH: usize = 24;
 pub const MAX_IMPORT_DEPTH: usize = 64;
@@ -21,6 +24,8 @@ pub const MAX_EVALUATION_DEPTH: usize = 1_000;
 /// read to its end, but no call is followed and no loop is unrolled.
 pub const FILE_STEPS: usize = 100_000;
 pub const FILE_STEPS_A_NODE: usize = 10;
+/// Once the file has overdrawn its steps, a list or a table of more parts than this is a hole.
+pub const LARGE_OBJECT: usize = 32;
 /// The most of those for one function that is run on unknown arguments, so that it leaves some for
 /// the others: so many, and more for each of its bytes. One that builds a pattern has four times as many.
 pub const ENTRY_STEPS: usize = 6_000;
@@ -49,6 +54,7 @@ pub const MAX_IMPORTER_DISTANCE: usize = 4;
 pub enum Limit {
     Length,
     Copies,
+    Handling,
     Imports,
     Nesting,
     Syntax,
@@ -60,6 +66,9 @@ impl fmt::Display for Limit {
             Limit::Length => write!(f, "the pattern folds to over {MAX_FOLDED_CHARS} characters"),
             Limit::Copies => {
                 write!(f, "the file's constants fold to over {MAX_COPIED_CHARS} characters in all")
+            }
+            Limit::Handling => {
+                write!(f, "the file works on over {MAX_HANDLED_CHARS} characters of long strings")
             }
             Limit::Imports => {
                 write!(f, "the pattern's imports or constants nest over {MAX_IMPORT_DEPTH} deep")

@@ -15,7 +15,7 @@ impl<'m> Machine<'m> {
         self.path.depth += 1;
         let flow = self.eval_kind(node);
         self.path.depth -= 1;
-        flow
+        flow.map(|value| self.if_affordable(value))
     }
 
     fn eval_kind(&mut self, node: &'m Node) -> Flow<'m> {

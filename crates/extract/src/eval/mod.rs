@@ -22,6 +22,7 @@ mod expressions;
 mod following;
 mod imports;
 mod indices;
+mod large;
 mod loops;
 mod members;
 mod objects;

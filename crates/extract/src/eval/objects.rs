@@ -6,7 +6,7 @@ use super::conditions::Condition;
 use super::value::{Field, Object, ObjectId, Value};
 use super::{Flow, Heap, Jump, Machine};
 use crate::ir::{Family, Item, Kind, Name, Place, SETTER, Shape, setter_of};
-use crate::limits::MAX_TURNS;
+use crate::limits::{LARGE_OBJECT, MAX_TURNS};
 
 /// What going through a value yields.
 pub struct Elements<'m> {
@@ -261,7 +261,8 @@ impl<'m> Machine<'m> {
         let length = self.exact_length(list).filter(|_| self.changes_surely(list));
         let counts_back = index < 0 && self.family() == Family::Python;
         let index = index + length.filter(|_| counts_back).unwrap_or(0) as i64;
-        let Some(length) = length.filter(|_| (0..MAX_TURNS as i64).contains(&index)) else {
+        let most = if self.steps.are_overdrawn() { LARGE_OBJECT } else { MAX_TURNS };
+        let Some(length) = length.filter(|_| (0..most as i64).contains(&index)) else {
             return self.replace_items(list, None, &[value]);
         };
         self.admit(list, &value);
@@ -373,13 +374,15 @@ impl<'m> Machine<'m> {
                     .iter()
                     .map(|it| self.narrowed(it.clone()))
                     .filter(|it| !matches!(it, Value::Unset));
-                let items: Vec<_> = items.collect();
+                let (items, shape, is_open): (Vec<_>, _, _) =
+                    (items.collect(), object.shape, object.is_open);
                 self.steps.taken += items.len() / 4;
+                let items: Vec<_> = items.into_iter().map(|it| self.if_affordable(it)).collect();
                 // Every element of a set is known, but not their order.
-                if object.shape == Shape::Set && !object.is_open {
+                if shape == Shape::Set && !is_open {
                     return Elements { is_exact: items.len() < 2, items };
                 }
-                (items, !object.is_open)
+                (items, !is_open)
             }
             Value::Object(object) if self.heap.objects[*object].shape == Shape::Map => {
                 let (entries, is_exact) = self.entries(*object);

@@ -308,8 +308,9 @@ impl<'m> Machine<'m> {
             {
                 let items = self.heap.objects[*list].items.clone();
                 self.steps.taken += items.len();
-                items.iter().fold(Condition::FALSE, |any, item| {
-                    let equal = self.equals(item, part, false);
+                items.into_iter().fold(Condition::FALSE, |any, item| {
+                    let item = self.if_affordable(item);
+                    let equal = self.equals(&item, part, false);
                     self.heap.conditions.or(any, equal)
                 })
             }

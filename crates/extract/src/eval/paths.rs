@@ -283,7 +283,8 @@ impl<'m> Machine<'m> {
         let (leaves, depth) =
             sizes.fold((0, 0), |(leaves, depth), arm| (leaves + arm.0, depth.max(arm.1 + 1)));
         self.steps.taken += arms.len() + leaves / 2;
-        let value = Value::Choice(Rc::new(Choice { arms, leaves, depth }));
+        let long_length = values().map(Value::long_length).sum();
+        let value = Value::Choice(Rc::new(Choice { arms, leaves, depth, long_length }));
         if leaves <= MAX_PLAIN_ALTERNATIVES {
             value
         } else if leaves > self.most_alternatives(&value) {

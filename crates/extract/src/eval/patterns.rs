@@ -431,7 +431,11 @@ impl<'m> Machine<'m> {
     pub(super) fn pattern_text(&mut self, pattern: PatternId) -> Vec<Glyph> {
         let compiled = &mut self.seen.patterns[pattern];
         compiled.is_text_read = true;
-        let mut text = glyphs::fixed(&compiled.glyphs);
+        let (whole, at) = (compiled.glyphs.clone(), compiled.place);
+        if let Some(unknown) = self.hole_for_string(whole.len()) {
+            return vec![self.hole(&unknown, at)];
+        }
+        let mut text = glyphs::fixed(&whole);
         if self.family() == Family::JavaScript {
             glyphs::split_surrogates(&mut text);
         }

@@ -12,7 +12,9 @@ pub struct Steps {
     /// `None` outside an entry.
     pub entry_limit: Option<usize>,
     pub call_limit: usize,
+    /// The characters of the strings that were made, and of the long ones that were worked on.
     pub copied: usize,
+    pub handled: usize,
     /// What the entry gets besides, if it builds a pattern.
     reserve: usize,
     /// The calls that were given steps after their entry had spent its own.
@@ -27,6 +29,11 @@ impl Steps {
 
     pub fn are_spent(&self) -> bool {
         self.taken >= self.limit || self.entry_limit.is_some_and(|it| self.taken >= it)
+    }
+
+    /// Reading to the end of a file takes far fewer steps than this, unless its values are large.
+    pub fn are_overdrawn(&self) -> bool {
+        self.taken >= 2 * self.limit
     }
 
     pub fn begin_entry(&mut self, function: &Function) {

@@ -92,14 +92,17 @@ impl<'m> Machine<'m> {
         let spell = &mut |this: &mut Self, parts: &[Value<'m>]| {
             let length = |it: &Value<'m>| it.text().map_or(1, |it| it.glyphs().len());
             let length: usize = parts.iter().map(|it| length(it) + separator.len()).sum();
-            let (mut glyphs, mut is_first) =
-                (Vec::with_capacity(length.min(MAX_FOLDED_CHARS)), true);
+            if let Err(limit) = this.room_for(length.saturating_sub(separator.len())) {
+                parts.iter().for_each(|it| this.escape(it));
+                return this.past_limit(limit);
+            }
+            let (mut glyphs, mut is_first) = (Vec::with_capacity(length), true);
             for (index, part) in parts
                 .iter()
                 .enumerate()
                 .filter(|(_, it)| !places.is_empty() || !matches!(it, Value::Unset))
             {
-                if !std::mem::take(&mut is_first) && glyphs.len() <= MAX_FOLDED_CHARS {
+                if !std::mem::take(&mut is_first) {
                     glyphs.extend(separator);
                 }
                 this.spell(part, places.get(index).copied().unwrap_or(at), &mut glyphs);

@@ -12,7 +12,7 @@ use super::conditions::Condition;
 use crate::Source;
 use crate::glyphs::{self, Glyph};
 use crate::ir::{self, Family, FunctionId, Import, Literal, Module, Name, Place, Shape};
-use crate::limits::Limit;
+use crate::limits::{LONG_STRING, Limit};
 use crate::literal::decode;
 use crate::quoting::Form;
 
@@ -147,6 +147,8 @@ pub struct Choice<'m> {
     /// How many values it may be in all.
     pub leaves: usize,
     pub depth: usize,
+    /// The characters of the long strings among them.
+    pub long_length: usize,
 }
 
 #[derive(Clone)]
@@ -288,6 +290,18 @@ pub struct ClassFacts<'m> {
 }
 
 impl<'m> Value<'m> {
+    /// The length of the long strings that it may be. A literal counts as it is written.
+    pub fn long_length(&self) -> usize {
+        let length = match self {
+            Value::Choice(choice) => choice.long_length,
+            Value::Text(text) => {
+                text.literal.map_or_else(|| text.glyphs().len(), |(_, it)| it.inside.range().len())
+            }
+            _ => 0,
+        };
+        if length < LONG_STRING { 0 } else { length }
+    }
+
     pub fn facts(&self) -> Option<&Facts> {
         match self {
             Value::Unknown(unknown) => unknown.facts.as_deref(),

@@ -186,3 +186,20 @@ fn a_table_that_leaves_by_many_names_is_not_listed_for_each() {
         format!("import re\n_T = [re.compile('a+'), {}]\n_T[0].match(s)\n{names}", table.join(","));
     assert_eq!(summaries(&extract(&source, Language::Python, &[])), "a+ match search?");
 }
+
+#[test]
+fn work_on_large_values_ends_in_a_hole() {
+    let python = &WRITERS[2];
+    let text = |turns| {
+        let work = "n = t.rfind('b')\n".repeat(turns);
+        format!("t = 'a' * 300000\n{work}re.compile(t[:2])\n")
+    };
+    assert_eq!(summaries(&python.extract(&text(10))), "aa search?");
+    assert!(python.reason(&text(100)).contains("long strings"));
+    let list = |turns| {
+        let work = "pairs = list(zip(l, l[1:]))\n".repeat(turns);
+        format!("l = [{}]\n{work}re.compile('^' + l[0])\n", "'a+', ".repeat(1_000))
+    };
+    assert_eq!(summaries(&python.extract(&list(2))), "^a+ search?");
+    assert_eq!(summaries(&python.extract(&list(200))), "^■ search?");
+}
