@@ -1,5 +1,6 @@
 //! What follows when a value goes where it cannot be followed, or a call is not followed.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use super::Machine;
@@ -10,6 +11,9 @@ use crate::observed::FunctionKey;
 
 /// How many functions are looked at for what one call that is not followed may change.
 const MAX_CALLEES: usize = 16;
+/// How many values a table is searched through for a regex, before it is taken to hold one.
+/// Choices within choices multiply them.
+const MAX_SEARCHED: usize = 5_000;
 
 impl<'m> Machine<'m> {
     /// Whether it is, or holds, a pattern or text that could be one.
@@ -30,17 +34,18 @@ impl<'m> Machine<'m> {
 
     /// Whether it is a compiled pattern, or a list or table that has one near its top.
     pub(super) fn holds_regex(&self, value: &Value<'m>) -> bool {
-        self.has_pattern(value) && self.holds_regex_within(value, 3)
+        self.has_pattern(value) && self.holds_regex_within(value, 3, &Cell::new(0))
     }
 
-    fn holds_regex_within(&self, value: &Value<'m>, depth: usize) -> bool {
+    fn holds_regex_within(&self, value: &Value<'m>, depth: usize, seen: &Cell<usize>) -> bool {
         value.may_be(&|leaf| match leaf {
+            _ if seen.replace(seen.get() + 1) > MAX_SEARCHED => true,
             Value::Pattern(_) => true,
             Value::Bound(bound) => matches!(bound.receiver, Value::Pattern(_)),
             Value::Object(object) if depth > 0 && self.heap.objects[*object].holds_pattern => {
                 let object = &self.heap.objects[*object];
                 let parts = object.items.iter().chain(object.fields.values().map(|it| &it.value));
-                parts.take(16).any(|it| self.holds_regex_within(it, depth - 1))
+                parts.take(16).any(|it| self.holds_regex_within(it, depth - 1, seen))
             }
             _ => false,
         })
