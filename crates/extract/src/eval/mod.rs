@@ -70,7 +70,7 @@ pub trait Loader {
     /// The module `name` inside the package at `path`.
     fn submodule(&self, path: &Path, name: &str) -> Option<PathBuf>;
     fn load(&self, path: &Path) -> Option<Arc<Module>>;
-    /// Whether the text at `path` could define `name`, told without parsing it.
+    /// Whether a star import of `path` could bring in `name`, told without evaluating anything.
     fn may_define(&self, path: &Path, name: &str) -> bool;
     /// Whether the manifests above `module` keep `package` below that major version.
     fn is_older(&self, module: &Module, package: &str, major: u32) -> bool;

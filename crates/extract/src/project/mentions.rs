@@ -68,6 +68,11 @@ pub fn mentions(text: &str, word: &str) -> bool {
     occurrences(text, word).next().is_some()
 }
 
+/// Whether `name` is spelled anywhere but where it is given another.
+pub fn may_bind(text: &str, name: &str) -> bool {
+    occurrences(text, name).any(|at| !text[at + name.len()..].starts_with(" as "))
+}
+
 /// Whether the name of the module at `path` stands where a module's name could.
 pub fn names_module(text: &str, path: &Path, family: Family) -> bool {
     let stem = module_stem(path);

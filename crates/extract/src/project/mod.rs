@@ -11,6 +11,7 @@ mod mentions;
 mod resolve;
 mod single;
 mod stakes;
+mod stars;
 mod versions;
 
 use std::ffi::{OsStr, OsString};
@@ -68,6 +69,7 @@ pub struct Project {
     /// A string hashes far faster than a path.
     resolved: Mutex<FxHashMap<OsString, Option<PathBuf>>>,
     defined: Mutex<FxHashMap<OsString, bool>>,
+    starred: Mutex<FxHashMap<OsString, stars::Starred>>,
     aliases: Mutex<FxHashMap<PathBuf, Arc<resolve::Aliases>>>,
 }
 
@@ -87,8 +89,6 @@ struct Paths {
 #[derive(Default)]
 struct Modules {
     by_path: FxHashMap<PathBuf, Arc<OnceLock<Lowered>>>,
-    /// Of the files that a star import leads to.
-    texts: FxHashMap<PathBuf, Arc<File>>,
     bytes: usize,
 }
 
@@ -127,7 +127,7 @@ impl Project {
     }
 
     pub fn after(imports: Imports, root: PathBuf, files: Arc<dyn Files>) -> Self {
-        let (audiences, has_no_regex_crate, modules, resolved, defined, aliases) =
+        let (audiences, has_no_regex_crate, modules, resolved, defined, starred, aliases) =
             Default::default();
         let (paths, earlier) = (Mutex::new(imports.paths), imports.modules);
         Project {
@@ -140,6 +140,7 @@ impl Project {
             earlier,
             resolved,
             defined,
+            starred,
             aliases,
         }
     }
@@ -326,16 +327,6 @@ impl Loader for Project {
     }
 
     fn may_define(&self, path: &Path, name: &str) -> bool {
-        let read = || {
-            let (file, modules) = (self.files.source(path).ok()?, &mut *locked(&self.modules));
-            modules.bytes += file.text.len();
-            modules.texts.insert(path.to_owned(), file.clone());
-            Some(file)
-        };
-        remembered(&self.defined, path, &[name], || {
-            let kept = locked(&self.modules).texts.get(path).cloned();
-            kept.or_else(read)
-                .is_some_and(|it| it.text.contains(name) || mentions::has_star(&it.text))
-        })
+        remembered(&self.defined, path, &[name], || self.star_may_bring(path, name))
     }
 }

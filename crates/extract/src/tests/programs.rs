@@ -140,3 +140,24 @@ fn holes_are_alike_only_if_their_values_are() {
     ];
     check(Language::JavaScript, &[], "", &cases);
 }
+
+#[test]
+fn a_star_brings_a_name_whichever_was_asked_of_its_files_before() {
+    for (first, second) in [("A", "B"), ("B", "A")] {
+        let user = format!(
+            "import re\nfrom pkg import A, B, part\n\
+             re.compile({first})\nre.compile({second})\nre.compile(part.C)"
+        );
+        let files = [
+            ("user.py", user.as_str()),
+            ("pkg/__init__.py", "from .inner import *"),
+            ("pkg/inner/__init__.py", "from .a import *\nfrom .b import *\nfrom .. import *"),
+            ("pkg/inner/a.py", "from .. import part as p\nA = 'a+'"),
+            ("pkg/inner/b.py", "from .a import A as other\nB = other + 'b'"),
+            ("pkg/part.py", "C = 'c+'"),
+        ];
+        let mut found: Vec<_> = extract_first(&files).sites.iter().map(super::summary).collect();
+        found.sort();
+        assert_eq!(found, ["a+ search?", "a+b search?", "c+ search?"]);
+    }
+}
