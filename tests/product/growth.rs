@@ -41,6 +41,18 @@ fn an_attack_names_its_holes() {
 }
 
 #[test]
+fn holes_that_may_exclude_each_other_prove_nothing() {
+    let rule = |body: &str| {
+        let source =
+            format!("export const f = (a, b, s) => new RegExp(`^(?:{body})+$`).test(s);\n");
+        slow_findings("a.js", &source)[0]["rule"].clone()
+    };
+    assert_eq!(rule("${a}|[^${b}]"), "undecided-growth");
+    assert_eq!(rule("${a}|[^;]"), "exponential-backtracking");
+    assert_eq!(rule("x|[^${b}]"), "exponential-backtracking");
+}
+
+#[test]
 fn a_search_that_stalls_on_a_short_text_is_a_warning() {
     let level_and_length = |pattern: &str| {
         let source = format!("import re\ndef f(text):\n    return re.search(r'{pattern}', text)\n");

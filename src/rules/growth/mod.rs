@@ -9,9 +9,9 @@ use std::sync::LazyLock;
 
 pub use expression::Writer;
 use rexamine_analysis::Analysis;
-use rexamine_analysis::growth::{self, Growth, Slowdown};
+use rexamine_analysis::growth::{self, Growth, Severity, Slowdown};
 use rexamine_extract::{Role, Site};
-use rexamine_matcher::syntax::{self, ErrorKind, Mode, Pattern};
+use rexamine_matcher::syntax::{self, ErrorKind, Kind, Mode, Pattern, Set, Span, Written};
 
 use super::{Context, Finding, Rule};
 
@@ -64,10 +64,35 @@ pub fn worst_growth<'a>(
 
 /// The verdict on the uses of a site in one mode, on whichever engine is worse for it.
 pub fn growth_in<'a>(site: &Site, analysis: &'a Analysis, mode: Mode) -> Option<&'a Growth> {
+    static SLOW_BY_ITS_HOLES: LazyLock<Growth> = LazyLock::new(|| {
+        Growth::Undecided("it is slow unless one part that is not known excludes another".into())
+    });
     let growth = analysis.growth_on(mode, is_one_line(site, mode))?;
     let under_re =
         site.falls_back_to_re.then(|| analysis.growth_under_re(mode, is_one_line(site, mode)));
-    Some(under_re.flatten().filter(|other| other.rank() > growth.rank()).unwrap_or(growth))
+    let worse = under_re.flatten().filter(|other| other.rank() > growth.rank()).unwrap_or(growth);
+    let is_guess = worse.slowdown().is_some_and(|it| needs_distinct_holes(site, analysis, it));
+    Some(if is_guess { &SLOW_BY_ITS_HOLES } else { worse })
+}
+
+/// `(?:■|[^□])+` is exponential only because its holes are read as different characters. Such a
+/// pattern is written so that they overlap: a doubled quote, or anything but a quote.
+fn needs_distinct_holes(site: &Site, analysis: &Analysis, slowdown: &Slowdown) -> bool {
+    if site.holes.is_empty() || slowdown.severity != Severity::Exponential {
+        return false;
+    }
+    let symbol = |hole: &Span| site.pattern.text[hole.start];
+    let is_pumped =
+        |hole: &&Span| slowdown.attack.parts.iter().any(|it| it.pump.contains(&symbol(hole)));
+    let pumped: Vec<_> = site.holes.iter().filter(is_pumped).map(symbol).collect();
+    let mut nodes = analysis.regex().into_iter().flat_map(|regex| regex.root.descendants());
+    nodes.any(|node| match &node.kind {
+        Kind::Set(Set { chars, written: Written::Class { negated: true, .. } }) => {
+            pumped.iter().any(|&it| chars.contains(it))
+                && site.holes.iter().any(|hole| node.span.range().contains(&hole.start))
+        }
+        _ => false,
+    })
 }
 
 fn is_one_line(site: &Site, mode: Mode) -> bool {
