@@ -7,16 +7,28 @@ use rexamine_matcher::syntax::GroupName;
 
 use super::Machine;
 use super::assignments::Key;
+use super::builtins::is_flag_property;
 use super::builtins::{is_of_every_object, may_be_built_in};
 use super::calls::Invocation;
 use super::value::{Bound, Callee, Closure, Facts, Field, ObjectId, RunId, Sort, Unknown, Value};
-use crate::ir::{Family, Place, Receiver, Shape, setter_of};
+use crate::ir::{Family, Node, Place, Receiver, Shape, Target, setter_of};
 
 /// How many patterns that are held under one name are taken to be what an unknown object holds.
 const MAX_NAMESAKES: usize = 4;
 
 impl<'m> Machine<'m> {
     pub(super) fn member(&mut self, object: Value<'m>, name: &str, at: Place) -> Value<'m> {
+        // As a test, a flag stays with the regex that has it, which `new RegExp(x.source, …)` needs.
+        if matches!(object, Value::Choice(_))
+            && is_flag_property(name)
+            && object.may_be(&|it| matches!(it, Value::Pattern(_)))
+        {
+            let is_set = self.condition_on(&object, &mut |this, object| {
+                let flag = this.member_of(object.clone(), name, at);
+                this.truth(&flag)
+            });
+            return self.test(is_set);
+        }
         self.each(object, &mut |this, object| this.member_of(object, name, at))
     }
 
@@ -235,6 +247,18 @@ impl<'m> Machine<'m> {
         })
     }
 
+    /// Whether the object has a `__setattr__` that replaces the value it is given.
+    fn converts_fields(&self, object: ObjectId) -> bool {
+        let Some(Value::Function(setter)) = self.field(object, "__setattr__") else { return false };
+        let Some(Target::Variable(given)) = setter.function.parameters.get(2).map(|it| &it.target)
+        else {
+            return false;
+        };
+        let replaces =
+            &mut |it: &Node| matches!(it.target(), Some(Target::Variable(it)) if it == given);
+        self.heap.objects[object].shape == Shape::Instance && setter.function.body.any(replaces)
+    }
+
     pub(super) fn store(
         &mut self,
         object: Value<'m>,
@@ -255,11 +279,11 @@ impl<'m> Machine<'m> {
                 {
                     this.apply(setter, object.clone(), &Invocation::of([value.clone()], at));
                 }
-                (Some(holder), _, Key::Member(name)) => this.set_field(
-                    holder,
-                    name,
-                    Field { value: value.clone(), key: Value::Unset, at },
-                ),
+                (Some(holder), _, Key::Member(name)) => {
+                    let is_converted = this.has_pattern(&value) && this.converts_fields(holder);
+                    let value = if is_converted { this.blur(&value) } else { value.clone() };
+                    this.set_field(holder, name, Field { value, key: Value::Unset, at })
+                }
                 (Some(holder), _, Key::Index(key)) => {
                     drop(this.each(key.clone(), &mut |this, key| {
                         this.set_entry(holder, key, value.clone(), at);

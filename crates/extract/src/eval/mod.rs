@@ -133,6 +133,9 @@ struct Heap<'m> {
     tested: FxHashSet<RunId>,
     /// The runs to whose dictionary of groups the program has added.
     changed_groups: FxHashSet<RunId>,
+    /// The runs of which it has asked what groups they have, as it does before it reads one that
+    /// only some of its patterns have.
+    counted_groups: FxHashSet<RunId>,
     conditions: Conditions,
     /// The root reads `RegExp.$1` or its like, which any run sets.
     reads_last_match: bool,

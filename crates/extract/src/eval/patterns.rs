@@ -149,7 +149,7 @@ impl<'m> Machine<'m> {
         // Dead code in a loop would compile the very elements that its test keeps from it.
         if let Some(dead) = self.path.dead_code.filter(|_| self.path.is_unrolling && call.is_some())
         {
-            is_withdrawn |= !glyphs::stretches(&glyphs).any(|it| dead.contains(it));
+            is_withdrawn |= !glyphs::stretches(&glyphs).all(|it| dead.contains(it));
         }
         if is_withdrawn {
             self.seen.escaped_text.extend(glyphs::stretches(&glyphs));
@@ -310,6 +310,7 @@ impl<'m> Machine<'m> {
             self.path.choices == 0
                 && self.frame().covers
                 && self.path.dead_code.is_none()
+                && !(self.path.is_unrolling && self.heap.counted_groups.contains(&run))
                 && at.file == self.seen.runs[run].call.file
         }) {
             self.seen.runs[run].groups_read.push((name, at));

@@ -48,6 +48,10 @@ impl<'m> Machine<'m> {
             Value::Bool(false) if is_python => "False".to_owned(),
             Value::Bool(value) => value.to_string(),
             Value::Number(_) if let Some(whole) = value.integer() => whole.to_string(),
+            // Where it is one of several values, the text was most likely meant for the others.
+            Value::Pattern(_) if self.family() == Family::JavaScript && self.path.choices > 0 => {
+                return into.push(self.hole(value, at));
+            }
             Value::Pattern(pattern) if self.family() != Family::Python => {
                 return into.extend(self.spelled_pattern(*pattern, at));
             }

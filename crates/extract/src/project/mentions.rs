@@ -10,8 +10,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::eval::module_stem;
 use crate::ir::Family;
 
-const STARS: [&str; 6] =
-    ["export *", "import *", "__exportStar", "::*", "...require(", "exports = require("];
+const STARS: [&str; 7] = [
+    "export *",
+    "import *",
+    "__exportStar",
+    "::*",
+    "macro_use",
+    "...require(",
+    "exports = require(",
+];
 const QUOTES: [char; 3] = ['"', '\'', '`'];
 /// How far a line is followed either way. A generated file may be all one line.
 const MAX_LINE: usize = 200;

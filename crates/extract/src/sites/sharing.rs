@@ -39,6 +39,14 @@ pub fn fix_shared_text(drafts: &mut [Draft], mut shared: Vec<Place>) {
 
 /// A pattern that nothing is seen to run, and whose text is read, is a piece of others.
 pub fn mark_fragments(drafts: &mut [Draft]) {
+    // `/\1/` has a meaning only within a larger pattern, whoever puts it there.
+    let is_reference = |draft: &Draft| {
+        matches!(&*draft.pattern.glyphs, [slash, digit]
+            if slash.is('\\') && digit.char().is_some_and(|it| it.is_ascii_digit()))
+            && draft.pattern.is_open
+    };
+    let unrun = drafts.iter_mut().filter(|it| it.runs.is_empty() && is_reference(it));
+    unrun.for_each(|it| it.role = Role::Fragment);
     let is_piece = |draft: &Draft| draft.pattern.is_text_read && draft.runs.is_empty();
     let longest = |draft: &Draft| {
         glyphs::stretches(&draft.pattern.glyphs).max_by_key(|it| it.span.end - it.span.start)

@@ -156,6 +156,7 @@ fn fragments_are_marked() {
     check_scripts(&[
         ("const D = /a/; RegExp(`^${D.source}`)", "a Embedded ;; ^a search?"),
         ("build(/a/.source)", "a Fragment"),
+        (r"build(/(a)/, /\1/)", r"(a) search? ;; \1 Fragment"),
         (
             "const D = /a/i; RegExp(D); RegExp(D, 'g')",
             "a /i Embedded ;; a /i search? ;; a /g search?",

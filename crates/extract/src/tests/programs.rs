@@ -143,21 +143,54 @@ fn holes_are_alike_only_if_their_values_are() {
 
 #[test]
 fn a_star_brings_a_name_whichever_was_asked_of_its_files_before() {
-    for (first, second) in [("A", "B"), ("B", "A")] {
+    for (first, second, expected) in [("A", "B", "^acab search?"), ("B", "A", "^abca search?")] {
         let user = format!(
             "import re\nfrom pkg import A, B, part\n\
-             re.compile({first})\nre.compile({second})\nre.compile(part.C)"
+             re.compile('^' + {first} + part.C + {second})"
         );
         let files = [
             ("user.py", user.as_str()),
             ("pkg/__init__.py", "from .inner import *"),
             ("pkg/inner/__init__.py", "from .a import *\nfrom .b import *\nfrom .. import *"),
-            ("pkg/inner/a.py", "from .. import part as p\nA = 'a+'"),
+            ("pkg/inner/a.py", "from .. import part as p\nA = 'a'"),
             ("pkg/inner/b.py", "from .a import A as other\nB = other + 'b'"),
-            ("pkg/part.py", "C = 'c+'"),
+            ("pkg/part.py", "C = 'c'"),
         ];
-        let mut found: Vec<_> = extract_first(&files).sites.iter().map(super::summary).collect();
-        found.sort();
-        assert_eq!(found, ["a+ search?", "a+b search?", "c+ search?"]);
+        check_first(expected, &files);
     }
+}
+
+#[test]
+fn no_text_is_made_of_values_that_cannot_meet() {
+    let cases = [
+        (
+            "for (const [isRegex, p] of [[false, '*.js'], [true, 'a+']]) if (isRegex) RegExp('^' + p)",
+            "^a+ search?",
+        ),
+        (
+            "const e = x ? /a+/g : y; RegExp(e.source, e.unicode ? 'u' : 'g')",
+            "a+ /g Embedded ;; a+ /g search?",
+        ),
+        ("const e = x ? /a+/ : y; RegExp('^' + e + '$')", "a+ search? ;; ^■$ search?"),
+        (
+            "function text(v) { return v === 0 ? '-0' : 'i' } function f(x) { RegExp('a+', text(x)) }",
+            "a+ /i search?",
+        ),
+        ("RegExp('a+', x ? 'q' : 'i')", "a+ /i search? ;; a+ /q search?"),
+    ];
+    check(Language::JavaScript, &[], "", &cases);
+}
+
+#[test]
+fn a_field_that_setattr_converts_is_a_hole() {
+    let class = |setter: &str| {
+        format!(
+            "class A:\n  def __init__(self, p):\n    self.p = p\n    re.compile('^' + self.p[0])\n  \
+             def __setattr__(self, name, value):\n    {setter}\n    object.__setattr__(self, name, value)\n\
+             A('a+')"
+        )
+    };
+    let (converts, logs) = (class("value = [value]"), class("log(name)"));
+    let cases = [(&*converts, "^■ search?"), (&*logs, "^a search?")];
+    check(Language::Python, &[], "import re\n", &cases);
 }

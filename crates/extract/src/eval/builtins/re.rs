@@ -275,7 +275,10 @@ impl<'m> Machine<'m> {
         let text = self.matched_text(run);
         match name {
             "groupdict" => self.unknown_of(Sort::Groups(run)),
-            "groups" => self.pieces(run),
+            "groups" => {
+                self.heap.counted_groups.insert(run);
+                self.pieces(run)
+            }
             "start" | "end" | "span" => self.unknown(),
             _ => text,
         }
@@ -313,10 +316,11 @@ impl<'m> Machine<'m> {
                 self.unknown()
             }
             (Value::Match(run), "re") => Value::Pattern(self.seen.runs[*run].pattern),
-            (
-                Value::Match(run),
-                "string" | "pos" | "endpos" | "lastindex" | "lastgroup" | "regs",
-            ) => self.matched_text(*run),
+            (Value::Match(run), "string" | "pos" | "endpos") => self.matched_text(*run),
+            (Value::Match(run), "lastindex" | "lastgroup" | "regs") => {
+                self.heap.counted_groups.insert(*run);
+                self.matched_text(*run)
+            }
             _ => return None,
         })
     }

@@ -42,7 +42,20 @@ const FLAG_PROPERTIES: &[(&str, char)] = &[
     ("hasIndices", 'd'),
 ];
 
+pub fn is_flag_property(name: &str) -> bool {
+    FLAG_PROPERTIES.iter().any(|(property, _)| *property == name)
+}
+
 impl<'m> Machine<'m> {
+    /// One of several texts that another function may return, which is no flags, is most likely
+    /// what that function gives to other callers.
+    fn are_stray_flags(&self, letters: &[Glyph]) -> bool {
+        let here = self.place(self.module().functions[self.frame().function].span);
+        let is_flag = |glyph: &Glyph| FLAG_PROPERTIES.iter().any(|(_, it)| glyph.is(*it));
+        let is_stray = |it: &Glyph| !it.is_hole() && !is_flag(it) && !here.contains(it.place);
+        self.path.choices > 0 && letters.iter().any(is_stray)
+    }
+
     pub(super) fn new_regexp(&mut self, invocation: &Invocation<'m>) -> Option<Value<'m>> {
         let source = invocation.positional.first()?;
         Some(self.each_of(&[source.value.clone(), invocation.value(1)], &mut |this, values| {
@@ -61,6 +74,9 @@ impl<'m> Machine<'m> {
                     options.flags_known &= !invocation.is_open
                         && (value.text().is_some()
                             || value.facts().is_some_and(|it| it.taint.is_some()))
+                }
+                Value::Text(flags) if this.are_stray_flags(flags.glyphs()) => {
+                    (options.flags, options.flags_known) = Default::default()
                 }
                 flags => {
                     let letters = flags.text().map(|it| it.glyphs()).unwrap_or_default();
