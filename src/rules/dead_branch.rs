@@ -4,6 +4,7 @@ use rexamine_matcher::syntax::{Assertion, Greed, GroupKind, Kind, Node, Regex, S
 
 use super::adjacent::{Side, adjacent};
 use super::derivatives::{Question, can_match};
+use super::never_matches::IDIOMS;
 use super::reach::{self, Blame};
 use super::{Context, Finding, Level, Rule};
 
@@ -77,6 +78,12 @@ impl<'a> Search<'a> {
             }
             let through = Question { through: Some(child.span), ..question };
             let is_written = !child.span.is_empty() && child.span != node.span;
+            if is_choice
+                && child.span.len() < 10
+                && IDIOMS.contains(&&*self.context.string(child.span))
+            {
+                continue;
+            }
             if is_choice && is_written && self.is_dead(through) {
                 self.found.extend(describe(self.context, through, node, child));
             } else {

@@ -64,7 +64,10 @@ fn is_misled(context: Context<'_>, regex: &Regex, usage: &Use, spans_all: bool) 
     let is_removal = usage.replacement.as_ref().is_some_and(|it| it.text.is_empty());
     let finds_places = usage.mode == Mode::All || usage.replacement.is_some();
     let is_lone_bar = context.text().iter().all(|&c| ascii(c) == b'|');
-    if usage.mode == Mode::Fullmatch || context.analysis.pattern.has_flag('y') {
+    // A use that was not seen is most likely like those that were.
+    let is_whole =
+        usage.mode == Mode::Fullmatch || !usage.seen && context.is_run_in(Mode::Fullmatch);
+    if is_whole || context.analysis.pattern.has_flag('y') {
         return false;
     }
     usage.yes_or_no

@@ -7,8 +7,20 @@ use super::reach::{self, Blame};
 use super::{Context, Finding, Rule};
 
 /// How people write a pattern that must never match.
-const IDIOMS: &[&str] =
-    &[".^", "$.", "$.^", "a^", "$a", "$-", "\\b\\B", "\\B\\b", "(?!.*)", "(?!x)x", "\\A(?!x)x"];
+pub const IDIOMS: &[&str] = &[
+    ".^",
+    "$.",
+    "$.^",
+    "a^",
+    "x^",
+    "$a",
+    "$-",
+    "\\b\\B",
+    "\\B\\b",
+    "(?!.*)",
+    "(?!x)x",
+    "\\A(?!x)x",
+];
 
 /// Nodes probed before the exact search takes over.
 const MAX_VISITS: usize = 20_000;

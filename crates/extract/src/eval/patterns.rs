@@ -305,12 +305,15 @@ impl<'m> Machine<'m> {
     }
 
     pub(super) fn group(&mut self, run: RunId, name: Option<GroupName>, at: Place) -> Value<'m> {
+        // A loop over several patterns may ask first, or catch the error.
+        let is_careful = self.path.is_unrolling
+            && (self.heap.counted_groups.contains(&run) || self.path.is_caught);
         // Under a choice, the match may be another pattern's.
         if let Some(name) = name.filter(|_| {
             self.path.choices == 0
                 && self.frame().covers
                 && self.path.dead_code.is_none()
-                && !(self.path.is_unrolling && self.heap.counted_groups.contains(&run))
+                && !is_careful
                 && at.file == self.seen.runs[run].call.file
         }) {
             self.seen.runs[run].groups_read.push((name, at));

@@ -156,10 +156,13 @@ impl<'m> Machine<'m> {
         let Some(scope) = self.scope_of(module, variable, from) else { return };
         let slot = module.variables[variable].slot;
         let old = self.heap.scopes[scope].slots[slot].clone();
-        if matches!(old, Value::Unset) && module.variables[variable].function == TOP_LEVEL {
+        let is_local = module.variables[variable].function != TOP_LEVEL;
+        if matches!(old, Value::Unset) && !is_local {
             return;
         }
-        let value = self.widened(old.clone(), keeps_text);
+        // A local that starts empty is there to be added to.
+        let is_accumulator = is_local && old.whole_text().is_some_and(<[_]>::is_empty);
+        let value = self.widened(old.clone(), keeps_text && !is_accumulator);
         self.heap.scopes[scope].slots[slot] = match self.path.dead_code {
             Some(_) => old,
             None => value,

@@ -176,6 +176,16 @@ fn no_text_is_made_of_values_that_cannot_meet() {
             "function text(v) { return v === 0 ? '-0' : 'i' } function f(x) { RegExp('a+', text(x)) }",
             "a+ /i search?",
         ),
+        (
+            "function flags(r, more) {
+               var s = '';
+               function add(is, c) { if (is || more.indexOf(c) > -1) { s += c; } }
+               add(r.global, 'g'); add(r.ignoreCase, 'i'); return s;
+             }
+             function each(s, r) { var all = RegExp(r.source, flags(r, 'g')); return all.test(s) }
+             function f(s) { each(s, /a+/g) }",
+            "a+ /? search ;; a+ /g Embedded",
+        ),
         ("RegExp('a+', x ? 'q' : 'i')", "a+ /i search? ;; a+ /q search?"),
     ];
     check(Language::JavaScript, &[], "", &cases);
