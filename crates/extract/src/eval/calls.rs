@@ -310,6 +310,11 @@ impl<'m> Machine<'m> {
         invocation: &Invocation<'m>,
     ) -> Value<'m> {
         self.note_call(closure);
+        for argument in invocation.values() {
+            if let Value::Function(callback) = argument {
+                self.note_call(callback);
+            }
+        }
         if let Some(result) = self.call_own_library(closure, invocation) {
             return result;
         }

@@ -20,7 +20,7 @@ const MAX_VISITS: usize = 1_000_000;
 pub struct Reach {
     /// The expressions that make or run a pattern, or call something that does.
     sites: Vec<(Span, PatternId)>,
-    /// Each function, with one that it calls or holds.
+    /// Each function, with one that it calls, holds or hands to another.
     calls: Vec<(FunctionId, FunctionId)>,
     /// The same with the name of a method that it calls on an unknown object.
     method_calls: Vec<(FunctionId, Name)>,

@@ -39,6 +39,11 @@ fn callers_are_looked_for_through_the_files_own_functions() {
         format!("class A {{ run = (s) => {{ {long} }} }} export function check(s) {{ new A().run(s); }}"),
         format!("const inner = (s) => {{ {long} }}; export const check = (s) => inner(s);"),
         format!(
+            "function inner(s) {{ {long} }} function run(f, s) {{ {} f(s); }}
+             export function check(s) {{ run(inner, s); }}",
+            "log(1);".repeat(30)
+        ),
+        format!(
             "function Rule(s) {{ this.run(s); }} function run(s) {{ {long} }} Rule.prototype.run = run;
              export function check(s) {{ new Rule(s); }}"
         ),
