@@ -58,6 +58,11 @@ impl<'m> Invocation<'m> {
         self.positional.iter().chain(self.keywords.iter().map(|(_, it)| it)).map(|it| &it.value)
     }
 
+    /// `None` unless each argument is a whole number.
+    pub fn integers(&self) -> Option<Vec<i64>> {
+        self.values().map(Value::integer).collect()
+    }
+
     /// The same call, with `values` in place of its own.
     pub fn with_values(&self, values: &[Value<'m>]) -> Self {
         let mut changed = self.clone();

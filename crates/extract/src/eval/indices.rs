@@ -104,7 +104,7 @@ impl<'m> Machine<'m> {
         self.steps.taken += own.items.len().min(index) / 16;
         let items = own.items.iter().map(|it| self.narrowed(it.clone()));
         let present = items.filter(|it| !matches!(it, Value::Unset));
-        present.take_while(|it| !it.may_be(&|it| matches!(it, Value::Unset))).nth(index)
+        present.take_while(|it| !it.may_be_unset()).nth(index)
     }
 
     fn has_only_text(&self, list: ObjectId) -> bool {

@@ -7,8 +7,7 @@ use rexamine_matcher::syntax::GroupName;
 
 use super::Machine;
 use super::assignments::Key;
-use super::builtins::is_flag_property;
-use super::builtins::{is_of_every_object, may_be_built_in};
+use super::builtins::{is_flag_property, is_of_every_object, may_be_built_in};
 use super::calls::Invocation;
 use super::value::{Bound, Callee, Closure, Facts, Field, ObjectId, RunId, Sort, Unknown, Value};
 use crate::ir::{Family, Node, Place, Receiver, Shape, Target, setter_of};

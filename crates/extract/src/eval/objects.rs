@@ -56,6 +56,10 @@ impl<'m> Machine<'m> {
         self.sequence(Shape::List, Elements { items, is_exact: true })
     }
 
+    pub(super) fn tuple(&mut self, items: Vec<Value<'m>>) -> Value<'m> {
+        self.sequence(Shape::Tuple, Elements { items, is_exact: true })
+    }
+
     pub(super) fn is_sequence(&self, object: ObjectId) -> bool {
         matches!(self.heap.objects[object].shape, Shape::List | Shape::Tuple | Shape::Set)
     }
@@ -318,19 +322,16 @@ impl<'m> Machine<'m> {
     pub(super) fn exact_length(&mut self, list: ObjectId) -> Option<usize> {
         let object = &self.heap.objects[list];
         self.steps.taken += object.items.len() / 64;
-        let is_optional = |item: &Value<'m>| {
-            matches!(item, Value::Choice(_)) && item.may_be(&|it| matches!(it, Value::Unset))
-        };
+        let is_optional =
+            |item: &Value<'m>| matches!(item, Value::Choice(_)) && item.may_be_unset();
         let is_gone = |item: &Value<'m>| matches!(self.narrowed(item.clone()), Value::Unset);
         let length = object
             .items
             .iter()
             .rposition(|it| !is_optional(it) || !is_gone(it))
             .map_or(0, |last| last + 1);
-        let is_sure = |item: &Value<'m>| {
-            !is_optional(item)
-                || !self.narrowed(item.clone()).may_be(&|it| matches!(it, Value::Unset))
-        };
+        let is_sure =
+            |item: &Value<'m>| !is_optional(item) || !self.narrowed(item.clone()).may_be_unset();
         (!object.is_open && object.items[..length].iter().all(is_sure)).then_some(length)
     }
 
@@ -348,8 +349,7 @@ impl<'m> Machine<'m> {
             if matches!(value, Value::Unset) {
                 continue;
             }
-            is_exact &=
-                !value.may_be(&|it| matches!(it, Value::Unset)) && !name.starts_with(SETTER);
+            is_exact &= !value.may_be_unset() && !name.starts_with(SETTER);
             let is_named = matches!(key, Value::Unset)
                 || key.integer().is_some() && self.heap.objects[object].shape == Shape::Record;
             entries.push((if is_named { self.implied(&name, at) } else { key }, value));
@@ -358,10 +358,7 @@ impl<'m> Machine<'m> {
     }
 
     pub(super) fn pairs(&mut self, entries: Vec<(Value<'m>, Value<'m>)>) -> Vec<Value<'m>> {
-        let pair = |(key, value)| {
-            self.sequence(Shape::Tuple, Elements { items: vec![key, value], is_exact: true })
-        };
-        entries.into_iter().map(pair).collect()
+        entries.into_iter().map(|(key, value)| self.tuple(vec![key, value])).collect()
     }
 
     /// What a loop over `value`, which is no choice, is given.
@@ -426,8 +423,7 @@ impl<'m> Machine<'m> {
     pub(super) fn exact_elements(&mut self, value: &Value<'m>) -> Option<Vec<Value<'m>>> {
         let elements =
             matches!(value, Value::Object(_) | Value::Text(_)).then(|| self.elements(value))?;
-        let are_sure =
-            || elements.items.iter().all(|item| !item.may_be(&|it| matches!(it, Value::Unset)));
+        let are_sure = || elements.items.iter().all(|item| !item.may_be_unset());
         (elements.is_exact && are_sure()).then_some(elements.items)
     }
 }

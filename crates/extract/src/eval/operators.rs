@@ -110,10 +110,7 @@ impl<'m> Machine<'m> {
             Shape::Map => {
                 let own = &self.heap.objects[object];
                 self.steps.taken += own.fields.len() / 16;
-                let is_sure = own
-                    .fields
-                    .values()
-                    .all(|it| !it.value.may_be(&|it| matches!(it, Value::Unset)));
+                let is_sure = own.fields.values().all(|it| !it.value.may_be_unset());
                 (is_sure && !own.is_open).then_some(own.fields.len())
             }
             _ => None,

@@ -248,7 +248,7 @@ impl<'m> Machine<'m> {
 
     /// An element or an entry that may not be there, as a value that is.
     pub(super) fn or_unknown_if_unset(&mut self, value: Value<'m>) -> Value<'m> {
-        if !value.may_be(&|it| matches!(it, Value::Unset)) {
+        if !value.may_be_unset() {
             return value;
         }
         self.each(value, &mut |this, it| {

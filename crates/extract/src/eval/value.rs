@@ -388,6 +388,10 @@ impl<'m> Value<'m> {
             leaf => test(leaf),
         }
     }
+
+    pub fn may_be_unset(&self) -> bool {
+        self.may_be(&|it| matches!(it, Value::Unset))
+    }
 }
 
 impl From<usize> for Value<'_> {

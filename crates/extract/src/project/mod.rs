@@ -34,7 +34,7 @@ use crate::sites::{self, Evaluated, Source};
 use crate::{Extraction, File};
 
 /// The bytes of source whose lowered form is kept for the files that import them. With fewer
-/// than a project's core has, every file parses it again: pandas's is over 6 MiB.
+/// than a project's core has, every file parses it again.
 const MAX_KEPT_BYTES: usize = 32 << 20;
 
 /// The file system, as far as extraction needs it. Every path is absolute.

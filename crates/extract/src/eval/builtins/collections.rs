@@ -395,7 +395,8 @@ impl<'m> Machine<'m> {
         let pairs = self.new_object(Shape::List);
         self.for_each_element(collection, &mut |this, element, index| {
             let index = index.integer().map_or(index, |it| Value::Number((start + it) as f64));
-            this.pairs(vec![(index, element)]).into_iter().for_each(|it| this.push(pairs, it))
+            let pair = this.tuple(vec![index, element]);
+            this.push(pairs, pair)
         });
         Value::Object(pairs)
     }

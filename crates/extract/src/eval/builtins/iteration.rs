@@ -101,8 +101,7 @@ impl<'m> Machine<'m> {
             }
             "zip" => self.zipped(invocation)?,
             "range" if self.has_steps() => {
-                let numbers: Option<Vec<_>> = invocation.values().map(Value::integer).collect();
-                let (start, end, step) = match numbers?[..] {
+                let (start, end, step) = match invocation.integers()?[..] {
                     [end] => (0, end, 1),
                     [start, end] => (start, end, 1),
                     [start, end, step] if step != 0 => (start, end, step),
@@ -169,8 +168,7 @@ impl<'m> Machine<'m> {
     }
 
     fn tuples(&mut self, rows: impl IntoIterator<Item = Vec<Value<'m>>>) -> Value<'m> {
-        let tuple = |items| self.sequence(Shape::Tuple, Elements { items, is_exact: true });
-        let rows = rows.into_iter().map(tuple).collect();
+        let rows = rows.into_iter().map(|it| self.tuple(it)).collect();
         self.list(rows)
     }
 

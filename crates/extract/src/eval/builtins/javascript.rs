@@ -146,7 +146,7 @@ impl<'m> Machine<'m> {
             }
             "Math.max" => self.greatest(invocation)?,
             "Reflect.construct" if invocation.positional.len() == 2 => {
-                let arguments = Invocation::of(self.exact_elements(&invocation.value(1))?, at);
+                let arguments = self.handed_over("apply", invocation)?;
                 self.apply(first, Value::Unset, &Invocation { is_new: true, ..arguments })
             }
             "Reflect.set" | "Reflect.deleteProperty" | "Object.defineProperties" => {

@@ -150,8 +150,7 @@ impl<'m> Machine<'m> {
                 self.set_field(map, name, Field { value: group.clone(), key: Value::Unset, at });
             }
         }
-        let items = groups.into_iter().skip(1).collect();
-        let all = self.sequence(Shape::Tuple, Elements { items, is_exact: true });
+        let all = self.tuple(groups.into_iter().skip(1).collect());
         self.inherit(map, MATCH, all, at);
         Value::Object(map)
     }

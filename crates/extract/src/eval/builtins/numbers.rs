@@ -42,8 +42,7 @@ impl<'m> Machine<'m> {
     }
 
     pub(super) fn greatest(&mut self, invocation: &Invocation<'m>) -> Option<Value<'m>> {
-        let numbers: Option<Vec<_>> = invocation.values().map(Value::integer).collect();
-        let greatest = numbers?.into_iter().max().filter(|_| !invocation.is_open)?;
+        let greatest = invocation.integers()?.into_iter().max().filter(|_| !invocation.is_open)?;
         Some(Value::Number(greatest as f64))
     }
 
