@@ -7,11 +7,11 @@ use crate::ir::{Family, Kind, Node, Operator, Place, Shape, Span, Target, Update
 impl<'m> Machine<'m> {
     pub(super) fn assignment(&mut self, target: &'m Target, source: &'m Node) -> Flow<'m> {
         if let (Target::Variable(variable), Kind::Import(import)) = (target, &source.kind) {
-            self.write(*variable, Value::Import(import, self.frame().instance));
+            self.write(*variable, Value::Import(import, self.frame().instance as u32));
             return Ok(self.unknown());
         }
         let value = self.eval_for(target, source)?;
-        self.assign(target, value.clone(), self.place(source.span))?;
+        self.assign(target, value, self.place(source.span))?;
         Ok(value)
     }
 
@@ -35,7 +35,7 @@ impl<'m> Machine<'m> {
             Target::Variable(variable) => self.write(*variable, value),
             Target::Place(Node { kind: Kind::Slice(parts), .. }) => {
                 let parts = self.eval_all(&**parts)?;
-                self.each(parts[0].clone(), &mut |this, list| {
+                self.each(parts[0], &mut |this, list| {
                     this.assign_slice(&list, [&parts[1], &parts[2]], &value, at);
                     Value::Undefined
                 });
@@ -53,7 +53,7 @@ impl<'m> Machine<'m> {
                     [default.span, Span::default()],
                     &mut |this, is_missing| match is_missing {
                         true => this.eval(default),
-                        false => Ok(value.clone()),
+                        false => Ok(value),
                     },
                 )?;
                 self.assign(target, value, at)?;
@@ -65,11 +65,11 @@ impl<'m> Machine<'m> {
                     let part = match &key.kind {
                         Kind::Word(name) => {
                             taken.push(name);
-                            self.member(value.clone(), name, at)
+                            self.member(value, name, at)
                         }
                         _ => {
                             let key = self.eval(key)?;
-                            self.index(value.clone(), key, at)
+                            self.index(value, key, at)
                         }
                     };
                     self.assign(target, part, at)?;
@@ -89,15 +89,15 @@ impl<'m> Machine<'m> {
                         Some(rest) if index == rest => {
                             let end =
                                 if after == 0.0 { Value::Undefined } else { Value::Number(-after) };
-                            self.each(value.clone(), &mut |this, whole| {
+                            self.each(value, &mut |this, whole| {
                                 this.slice(&whole, &index.into(), &end, at)
                             })
                         }
                         Some(rest) if index > rest => {
-                            self.index(value.clone(), Value::Number(-after - 1.0), at)
+                            self.index(value, Value::Number(-after - 1.0), at)
                         }
                         _ if matches!(target, Target::Nothing) => continue,
-                        _ => self.index(value.clone(), index.into(), at),
+                        _ => self.index(value, index.into(), at),
                     };
                     self.assign(target, part, at)?;
                 }
@@ -122,7 +122,7 @@ impl<'m> Machine<'m> {
         };
         let before = if start.is_nothing() { Some(0) } else { length_within(&Value::Null, start) };
         let part = before.zip(length_within(start, end));
-        let added = self.elements_of_any(value.clone());
+        let added = self.elements_of_any(*value);
         self.splice(list, part.filter(|_| added.is_exact), &added.items);
     }
 
@@ -167,17 +167,15 @@ impl<'m> Machine<'m> {
             _ => {}
         }
         let new = match update.operator {
-            Operator::Add => {
-                self.add(&[old.clone(), operand], &[at, self.place(update.operand.span)], at)
-            }
-            operator => self.binary(operator, old.clone(), operand, at),
+            Operator::Add => self.add(&[old, operand], &[at, self.place(update.operand.span)], at),
+            operator => self.binary(operator, old, operand, at),
         };
         if self.family() == Family::Python {
             old.for_each_leaf(&mut |it| it.object().into_iter().for_each(|it| self.open(it)));
         }
         match place {
-            Some((object, key)) => self.store(object, key, new.clone(), at),
-            None => self.assign(&update.target, new.clone(), at)?,
+            Some((object, key)) => self.store(object, key, new, at),
+            None => self.assign(&update.target, new, at)?,
         }
         Ok(if update.gives_old_value { old } else { new })
     }

@@ -1,8 +1,5 @@
 //! Calls: their arguments, running those that are followed, and what is assumed of the others.
 
-use std::rc::Rc;
-
-use compact_str::format_compact;
 use smallvec::SmallVec;
 
 use super::conditions::Condition;
@@ -22,7 +19,7 @@ pub struct Invocation<'m> {
     /// As it is written, if it is.
     pub callee: Option<&'m Node>,
     pub positional: SmallVec<[Argument<'m>; 3]>,
-    pub keywords: Vec<(Name, Argument<'m>)>,
+    pub keywords: Vec<(&'m str, Argument<'m>)>,
     /// It may have more arguments than these.
     pub is_open: bool,
     pub is_new: bool,
@@ -46,12 +43,12 @@ impl<'m> Invocation<'m> {
     }
 
     pub fn keyword(&self, keyword: &str) -> Option<&Argument<'m>> {
-        self.keywords.iter().find(|(name, _)| name == keyword).map(|(_, argument)| argument)
+        self.keywords.iter().find(|(name, _)| *name == keyword).map(|(_, argument)| argument)
     }
 
     /// `undefined` if there is none.
     pub fn value(&self, position: usize) -> Value<'m> {
-        self.positional.get(position).map_or(Value::Undefined, |it| it.value.clone())
+        self.positional.get(position).map_or(Value::Undefined, |it| it.value)
     }
 
     pub fn values(&self) -> impl Iterator<Item = &Value<'m>> {
@@ -68,7 +65,7 @@ impl<'m> Invocation<'m> {
         let mut changed = self.clone();
         let arguments =
             changed.positional.iter_mut().chain(changed.keywords.iter_mut().map(|(_, it)| it));
-        arguments.zip(values).for_each(|(argument, value)| argument.value = value.clone());
+        arguments.zip(values).for_each(|(argument, value)| argument.value = *value);
         changed
     }
 
@@ -113,7 +110,9 @@ impl<'m> Machine<'m> {
             _ => (&call.callee, None),
         };
         let value = self.eval(owner)?;
-        let invocation = self.invocation(call, at)?;
+        let mut invocation =
+            Invocation { callee: Some(&call.callee), is_new: call.is_new, ..Invocation::at(at) };
+        self.add_arguments(call, &mut invocation)?;
         if self.frame().covers {
             let steps = if self.path.is_wanted {
                 WANTED_CALL_STEPS
@@ -154,14 +153,16 @@ impl<'m> Machine<'m> {
         let is_lookup = matches!((method, &result), ("get" | "getenv", Value::Unknown(_)))
             && self.family() == Family::Python;
         match invocation.positional.get(1).filter(|it| is_lookup && self.has_pattern(&it.value)) {
-            Some(default) => self.any_of(vec![default.value.clone(), result]),
+            Some(default) => self.any_of(vec![default.value, result]),
             None => result,
         }
     }
 
-    fn invocation(&mut self, call: &'m Call, at: Place) -> Result<Invocation<'m>, Jump> {
-        let mut invocation =
-            Invocation { callee: Some(&call.callee), is_new: call.is_new, ..Invocation::at(at) };
+    fn add_arguments(
+        &mut self,
+        call: &'m Call,
+        invocation: &mut Invocation<'m>,
+    ) -> Result<(), Jump> {
         let compiles = call.callee.seems_to_compile(&self.module().variables);
         for (index, item) in call.arguments.iter().enumerate() {
             let is_wanted = self.path.is_wanted || compiles && index == 0;
@@ -170,7 +171,7 @@ impl<'m> Machine<'m> {
             let at = self.place(item.value().span);
             match item {
                 Item::Pair(Node { kind: Kind::Word(name), .. }, _) => {
-                    invocation.keywords.push((name.clone(), Argument { value, at }))
+                    invocation.keywords.push((name, Argument { value, at }))
                 }
                 Item::Value(_) if !invocation.is_open => {
                     invocation.positional.push(Argument { value, at })
@@ -192,13 +193,16 @@ impl<'m> Machine<'m> {
                 }
             }
         }
-        Ok(invocation)
+        Ok(())
     }
 
-    fn named_entries(&mut self, value: &Value<'m>) -> Option<Vec<(Name, Value<'m>)>> {
+    fn named_entries(&mut self, value: &Value<'m>) -> Option<Vec<(&'m str, Value<'m>)>> {
         let (entries, is_exact) = self.entries(value.object()?);
         is_exact.then(|| {
-            entries.into_iter().map(|(key, value)| Some((key.known_text()?, value))).collect()
+            entries
+                .into_iter()
+                .map(|(key, value)| Some((self.context.arena.keep_str(&key.known_text()?), value)))
+                .collect()
         })?
     }
 
@@ -227,7 +231,7 @@ impl<'m> Machine<'m> {
                     this.note_method_call(name);
                 }
                 let callee = this.member(
-                    receiver.clone(),
+                    receiver,
                     name,
                     invocation.callee.map_or(invocation.at, |it| this.place(it.span)),
                 );
@@ -258,7 +262,7 @@ impl<'m> Machine<'m> {
             Value::Function(closure) if invocation.is_new => {
                 this.construct_with(closure, invocation)
             }
-            Value::Function(closure) => this.call_closure(closure, receiver.clone(), invocation),
+            Value::Function(closure) => this.call_closure(closure, receiver, invocation),
             Value::Object(class) if this.heap.objects[*class].shape == Shape::Class => {
                 this.construct(*class, invocation)
             }
@@ -267,13 +271,11 @@ impl<'m> Machine<'m> {
                 whole.positional.insert_many(0, bound.positional.iter().cloned());
                 whole.keywords.extend(bound.keywords.iter().cloned());
                 match &bound.callee {
-                    Callee::Value(callee) => {
-                        this.apply(callee.clone(), bound.receiver.clone(), &whole)
-                    }
+                    Callee::Value(callee) => this.apply(*callee, bound.receiver, &whole),
                     Callee::Getter(getter) => {
-                        this.apply(Value::Function(getter.clone()), Value::Unset, &whole)
+                        this.apply(Value::Function(getter), Value::Unset, &whole)
                     }
-                    Callee::Method(name) => this.call_method(bound.receiver.clone(), name, &whole),
+                    Callee::Method(name) => this.call_method(bound.receiver, name, &whole),
                 }
             }
             Value::Unknown(_) => this.call_unknown(&callee, invocation),
@@ -294,12 +296,12 @@ impl<'m> Machine<'m> {
             }
             invocation.values().for_each(|argument| self.register_handler(path, argument));
             self.escape_arguments(invocation);
-            return self.named(format_compact!("{path}()"), invocation.at);
+            return self.named(&Name::from_iter([path, "()"]), invocation.at);
         }
         self.escape_arguments(invocation);
         match callee.facts() {
             _ if invocation.is_new => self.unknown_of(Sort::Object),
-            Some(facts) => self.unknown_with(Facts { sort: Sort::Any, cap: None, ..facts.clone() }),
+            Some(facts) => self.unknown_with(Facts { sort: Sort::Any, cap: None, ..*facts }),
             None => self.unknown(),
         }
     }
@@ -310,7 +312,7 @@ impl<'m> Machine<'m> {
 
     pub(super) fn call_closure(
         &mut self,
-        closure: &Rc<Closure<'m>>,
+        closure: &'m Closure<'m>,
         receiver: Value<'m>,
         invocation: &Invocation<'m>,
     ) -> Value<'m> {
@@ -347,7 +349,7 @@ impl<'m> Machine<'m> {
     /// Runs a function's body: for a call, or without one as an entry.
     pub(super) fn run_closure(
         &mut self,
-        closure: &Rc<Closure<'m>>,
+        closure: &'m Closure<'m>,
         receiver: Value<'m>,
         invocation: Option<&Invocation<'m>>,
         covers: bool,
@@ -366,7 +368,7 @@ impl<'m> Machine<'m> {
         let is_class =
             receiver.object().is_some_and(|it| self.heap.objects[it].shape == Shape::Class);
         let (this, home) = match (function.receiver, receiver) {
-            (Receiver::None, _) => closure.around.clone(),
+            (Receiver::None, _) => closure.around,
             (Receiver::Class, receiver) => {
                 (class_of(self, &receiver).map_or(receiver, Value::Object), closure.home.get())
             }
@@ -397,10 +399,7 @@ impl<'m> Machine<'m> {
             yielded,
             arguments: None,
         });
-        function
-            .own_name
-            .into_iter()
-            .for_each(|it| self.write(it, Value::Function(closure.clone())));
+        function.own_name.into_iter().for_each(|it| self.write(it, Value::Function(closure)));
         let bound = match invocation {
             Some(invocation) => self.bind_arguments(closure, invocation),
             None => self.bind_unknowns(closure),
@@ -434,11 +433,11 @@ impl<'m> Machine<'m> {
         invocation: &Invocation<'m>,
     ) -> Result<(), Jump> {
         let (function, at) = (closure.function, invocation.at);
-        let own = self.frame().this.clone();
+        let own = self.frame().this;
         let takes_receiver =
             matches!(function.receiver, Receiver::FirstParameter | Receiver::Class)
                 && !matches!(own, Value::Unset);
-        let given = invocation.positional.iter().map(|it| it.value.clone());
+        let given = invocation.positional.iter().map(|it| it.value);
         let mut positional = takes_receiver.then_some(own).into_iter().chain(given);
         let mut keywords: Vec<_> = invocation.keywords.iter().collect();
         for parameter in &function.parameters {
@@ -446,8 +445,8 @@ impl<'m> Machine<'m> {
                 if parameter.kind == ParameterKind::Positional { positional.next() } else { None };
             let named = keywords
                 .iter()
-                .position(|(name, _)| *name == parameter.name)
-                .map(|it| keywords.remove(it).1.value.clone());
+                .position(|(name, _)| parameter.name == *name)
+                .map(|it| keywords.remove(it).1.value);
             let value = match (parameter.kind, next.or(named), &parameter.default) {
                 (ParameterKind::Rest, ..) => {
                     let shape =
@@ -467,7 +466,7 @@ impl<'m> Machine<'m> {
                         self.set_field(
                             rest,
                             name,
-                            Field { value: argument.value.clone(), key: Value::Unset, at },
+                            Field { value: argument.value, key: Value::Unset, at },
                         );
                     }
                     Value::Object(rest)
@@ -478,12 +477,12 @@ impl<'m> Machine<'m> {
                 (_, Some(value), _) => self.handed_on(value, at),
             };
             if matches!(self.frame().this, Value::Unset) {
-                self.frame_mut().this = value.clone();
+                self.frame_mut().this = value;
             }
             self.assign(&parameter.target, value, self.place(parameter.span))?;
         }
         if function.summary.reads_arguments {
-            let items = invocation.positional.iter().map(|it| it.value.clone()).collect();
+            let items = invocation.positional.iter().map(|it| it.value).collect();
             self.frame_mut().arguments =
                 Some(self.sequence(Shape::List, Elements { items, is_exact: !invocation.is_open }));
         }

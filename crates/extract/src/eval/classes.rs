@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::calls::Invocation;
 use super::entries::Task;
 use super::value::{ClassFacts, Closure, Field, ObjectId, Sort, Value};
@@ -56,7 +58,8 @@ impl<'m> Machine<'m> {
         };
         let own = &mut self.heap.objects[object];
         own.fields.reserve(class.members.len() / 2);
-        (own.ancestors, own.is_open, own.class) = (ancestors.into(), is_open, Some(Rc::new(facts)));
+        (own.ancestors, own.is_open, own.class) =
+            (self.context.arena.keep_all(&ancestors), is_open, Some(Rc::new(facts)));
 
         let outer = std::mem::replace(&mut self.frame_mut().this, Value::Object(object));
         self.path.classes.push(object);
@@ -85,11 +88,11 @@ impl<'m> Machine<'m> {
     }
 
     /// A class, and then those that it inherits from.
-    pub(super) fn lineage(&self, class: ObjectId) -> Rc<[ObjectId]> {
-        [class]
-            .into_iter()
-            .chain(self.heap.objects[class].ancestors.iter().copied().take(MAX_ANCESTORS))
-            .collect()
+    pub(super) fn lineage(&self, class: ObjectId) -> &'m [ObjectId] {
+        let ancestors = self.heap.objects[class].ancestors.iter().copied().take(MAX_ANCESTORS);
+        self.context
+            .arena
+            .keep_all(&SmallVec::<[_; 16]>::from_iter([class].into_iter().chain(ancestors)))
     }
 
     pub(super) fn new_instance(&mut self, class: ObjectId) -> ObjectId {
@@ -107,7 +110,7 @@ impl<'m> Machine<'m> {
         is_constructor(function) && self.path.frames.iter().any(is_building)
     }
 
-    pub(super) fn constructor_of(&self, class: ObjectId) -> Option<Rc<Closure<'m>>> {
+    pub(super) fn constructor_of(&self, class: ObjectId) -> Option<&'m Closure<'m>> {
         match self.field(class, "__init__").or_else(|| self.field(class, "constructor"))? {
             Value::Function(constructor) => Some(constructor),
             _ => None,
@@ -116,9 +119,9 @@ impl<'m> Machine<'m> {
 
     /// Sets the fields that JavaScript's classes give each instance.
     pub(super) fn initialise(&mut self, instance: ObjectId, at: Place) {
-        for class in self.heap.objects[instance].ancestors.clone().iter().rev() {
+        for class in self.heap.objects[instance].ancestors.iter().rev() {
             let Some(initialiser) =
-                self.heap.objects[*class].class.as_ref().and_then(|it| it.initialiser.clone())
+                self.heap.objects[*class].class.as_ref().and_then(|it| it.initialiser)
             else {
                 continue;
             };
@@ -129,7 +132,7 @@ impl<'m> Machine<'m> {
             {
                 initialiser.is_entered.set(true);
                 self.run_closure(
-                    &initialiser,
+                    initialiser,
                     Value::Object(instance),
                     Some(&Invocation::at(at)),
                     covers,
@@ -148,7 +151,7 @@ impl<'m> Machine<'m> {
         self.initialise(instance, invocation.at);
         match self.constructor_of(class) {
             Some(constructor) => drop(self.call_closure(
-                &constructor,
+                constructor,
                 Value::Object(instance),
                 &Invocation { is_new: false, ..invocation.clone() },
             )),
@@ -161,7 +164,7 @@ impl<'m> Machine<'m> {
     /// JavaScript's `new` on a plain function.
     pub(super) fn construct_with(
         &mut self,
-        constructor: &Rc<Closure<'m>>,
+        constructor: &'m Closure<'m>,
         invocation: &Invocation<'m>,
     ) -> Value<'m> {
         let prototype = self.prototype(constructor, invocation.at);
@@ -203,12 +206,12 @@ impl<'m> Machine<'m> {
         name: Option<&str>,
         invocation: &Invocation<'m>,
     ) -> Value<'m> {
-        let (this, home) = (self.frame().this.clone(), self.frame().home);
+        let (this, home) = (self.frame().this, self.frame().home);
         let line = this.object().map(|it| self.lineage(it)).unwrap_or_default();
         let later = line.iter().skip_while(|&&it| Some(it) != home).skip(1);
         let mut found =
             later.filter_map(|&it| self.heap.objects[it].fields.get(name.unwrap_or("constructor")));
-        match found.next().map(|it| it.value.clone()) {
+        match found.next().map(|it| it.value) {
             Some(method) => self.apply(method, this, invocation),
             None => {
                 this.object().into_iter().for_each(|it| self.open(it));

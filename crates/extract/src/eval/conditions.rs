@@ -6,7 +6,7 @@
 
 use std::ops::Not;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::value::Moment;
 use crate::ir::Place;
@@ -57,17 +57,24 @@ pub enum Formula {
     Version,
     /// This unknown value equals some constant, and so no other.
     Selects(Moment),
-    AtMost {
-        of: Moment,
-        length: usize,
-        place: Place,
-    },
+    /// An index into [`Conditions::caps`].
+    AtMost(u32),
     And(Condition, Condition),
+}
+
+/// A test that an unknown text has at most so many characters.
+struct Cap {
+    of: Moment,
+    length: usize,
+    place: Place,
 }
 
 pub struct Conditions {
     formulas: Vec<Formula>,
     known: Vec<Option<bool>>,
+    caps: Vec<Cap>,
+    /// The texts that those are about.
+    measured: FxHashSet<Moment>,
     /// What is assumed, in order.
     trail: Vec<Condition>,
     selected: FxHashMap<Moment, usize>,
@@ -77,19 +84,34 @@ pub struct Conditions {
 
 impl Default for Conditions {
     fn default() -> Self {
-        let (trail, selected, conjunctions, atoms) = Default::default();
-        Conditions {
-            formulas: vec![Formula::Opaque],
-            known: vec![Some(true)],
-            trail,
-            selected,
-            conjunctions,
-            atoms,
-        }
+        Conditions::with_capacity(0)
     }
 }
 
 impl Conditions {
+    pub fn with_capacity(room: usize) -> Self {
+        let (trail, selected, caps, measured) = Default::default();
+        let mut conditions = Conditions {
+            formulas: Vec::with_capacity(2 * room),
+            known: Vec::with_capacity(2 * room),
+            caps,
+            measured,
+            trail,
+            selected,
+            conjunctions: FxHashMap::with_capacity_and_hasher(room / 2, FxBuildHasher),
+            atoms: FxHashMap::with_capacity_and_hasher(room / 2, FxBuildHasher),
+        };
+        conditions.formulas.push(Formula::Opaque);
+        conditions.known.push(Some(true));
+        conditions
+    }
+
+    pub fn at_most(&mut self, of: Moment, length: usize, place: Place) -> Formula {
+        self.measured.insert(of);
+        self.caps.push(Cap { of, length, place });
+        Formula::AtMost(self.caps.len() as u32 - 1)
+    }
+
     pub fn fresh(&mut self, formula: Formula) -> Condition {
         self.formulas.push(formula);
         self.known.push(None);
@@ -140,26 +162,28 @@ impl Conditions {
         self.decide_within(condition, &mut { EFFORT })
     }
 
+    #[inline]
     fn decide_within(&self, condition: Condition, effort: &mut usize) -> Option<bool> {
-        let value =
-            self.known[condition.index()].or_else(|| match self.formulas[condition.index()] {
-                Formula::Selects(selector) => {
-                    self.selected.contains_key(&selector).then_some(false)
-                }
-                Formula::And(a, b) => {
-                    *effort = effort.checked_sub(1)?;
-                    match self.decide_within(b, effort) {
-                        Some(false) => Some(false),
-                        right => {
-                            // Now it can only turn out false, which it seldom does far down.
-                            *effort = if right.is_none() { GLANCE.min(*effort) } else { *effort };
-                            self.decide_within(a, effort).filter(|&left| !left || right.is_some())
-                        }
-                    }
-                }
-                _ => None,
-            });
-        value.map(|value| value == condition.is_positive())
+        let value = match (self.known[condition.index()], self.formulas[condition.index()]) {
+            (Some(known), _) => known,
+            (_, Formula::Selects(selector)) if self.selected.contains_key(&selector) => false,
+            (_, Formula::And(a, b)) => self.decide_both(a, b, effort)?,
+            _ => return None,
+        };
+        Some(value == condition.is_positive())
+    }
+
+    #[inline(never)]
+    fn decide_both(&self, a: Condition, b: Condition, effort: &mut usize) -> Option<bool> {
+        *effort = effort.checked_sub(1)?;
+        match self.decide_within(b, effort) {
+            Some(false) => Some(false),
+            right => {
+                // Now it can only turn out false, which it seldom does far down.
+                *effort = if right.is_none() { GLANCE.min(*effort) } else { *effort };
+                self.decide_within(a, effort).filter(|&left| !left || right.is_some())
+            }
+        }
     }
 
     /// False if it cannot hold on this path. Either way, [`Conditions::retract`] undoes it.
@@ -270,8 +294,8 @@ impl Conditions {
 
     /// Says where a test of a length is written.
     pub fn locate(&mut self, test: Condition, at: Place) {
-        if let Formula::AtMost { place, .. } = &mut self.formulas[test.index()] {
-            *place = at;
+        if let Formula::AtMost(cap) = self.formulas[test.index()] {
+            self.caps[cap as usize].place = at;
         }
     }
 
@@ -282,12 +306,13 @@ impl Conditions {
 
     /// The most characters that the tests on this path leave an unknown text.
     pub fn cap(&self, text: Moment) -> Option<(usize, Place)> {
+        self.measured.get(&text)?;
         let holding = self.trail.iter().rev().take(6 * EFFORT).filter(|it| it.is_positive());
         let caps = holding.filter_map(|it| match self.formulas[it.index()] {
-            Formula::AtMost { of, length, place } if of == text => Some((length, place)),
+            Formula::AtMost(cap) => Some(&self.caps[cap as usize]),
             _ => None,
         });
-        caps.min()
+        caps.filter(|it| it.of == text).map(|it| (it.length, it.place)).min()
     }
 
     pub fn depends_on_version(&self) -> bool {

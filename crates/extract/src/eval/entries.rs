@@ -1,7 +1,5 @@
 //! The order of the work on a file: its top level, then each function and class on unknown arguments.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashSet;
 
 use super::classes::is_constructor;
@@ -18,7 +16,7 @@ use crate::observed::OutletKind;
 const MAX_ENTRIES: usize = 8;
 
 pub enum Task<'m> {
-    Function(Rc<Closure<'m>>),
+    Function(&'m Closure<'m>),
     /// Make an instance of it, and run its methods.
     Class(ObjectId),
     /// Run the methods that read the patterns that it was given.
@@ -49,13 +47,13 @@ impl<'m> Machine<'m> {
         let captured: FxHashSet<_> =
             variables.filter(|it| it.is_captured).map(|it| &it.name).collect();
         let waiting = self.work.tasks.iter().flatten().filter_map(|task| match task {
-            Task::Function(closure) if may_run_later(closure, &captured) => Some(closure.clone()),
+            Task::Function(closure) if may_run_later(closure, &captured) => Some(*closure),
             _ => None,
         });
         for closure in waiting.collect::<Vec<_>>() {
             let receiver =
                 closure.home.get().filter(|&it| self.heap.objects[it].shape == Shape::Record);
-            self.forget_effects(&closure, &receiver.map_or(Value::Unset, Value::Object));
+            self.forget_effects(closure, &receiver.map_or(Value::Unset, Value::Object));
         }
         self.run_tasks();
         self.offer_exports(root);
@@ -73,10 +71,10 @@ impl<'m> Machine<'m> {
         self.finish_patterns();
     }
 
-    pub(super) fn queue(&mut self, closure: &Rc<Closure<'m>>) {
+    pub(super) fn queue(&mut self, closure: &'m Closure<'m>) {
         if !closure.is_queued.replace(true) {
             let rank = usize::from(!closure.function.summary.makes_pattern);
-            self.work.tasks[rank].push_back(Task::Function(closure.clone()));
+            self.work.tasks[rank].push_back(Task::Function(closure));
         }
     }
 
@@ -86,12 +84,12 @@ impl<'m> Machine<'m> {
             match task {
                 Task::Function(closure) => {
                     closure.is_queued.set(false);
-                    let is_roots = self.key_of(&closure).0 == self.context.root.id;
+                    let is_roots = self.key_of(closure).0 == self.context.root.id;
                     let is_done = closure.is_called.get()
                         && !closure.is_escaped.get()
                         && self.work.covered.contains(&closure.id);
                     let is_new = is_roots && !self.work.covered.contains(&closure.id);
-                    let count = self.work.entries.entry(self.key_of(&closure)).or_default();
+                    let count = self.work.entries.entry(self.key_of(closure)).or_default();
                     if !closure.is_entered.get()
                         && !is_done
                         && (is_new || *count < MAX_ENTRIES && self.steps.taken < self.steps.limit)
@@ -102,7 +100,7 @@ impl<'m> Machine<'m> {
                             .get()
                             .filter(|&it| self.heap.objects[it].shape == Shape::Record);
                         let receiver = home.map_or_else(|| self.unknown(), Value::Object);
-                        self.enter(&closure, receiver);
+                        self.enter(closure, receiver);
                     }
                 }
                 Task::Class(class) => self.explore_class(class),
@@ -116,7 +114,7 @@ impl<'m> Machine<'m> {
     }
 
     /// Runs a function on unknown arguments, as something that may or may not happen.
-    fn enter(&mut self, closure: &Rc<Closure<'m>>, receiver: Value<'m>) {
+    fn enter(&mut self, closure: &'m Closure<'m>, receiver: Value<'m>) {
         let key = self.key_of(closure);
         let covers = key.0 == self.context.root.id && self.work.covered.insert(closure.id);
         closure.is_entered.set(true);
@@ -143,16 +141,14 @@ impl<'m> Machine<'m> {
         let instance = self.new_instance(class);
         self.initialise(instance, Place::default());
         if let Some(constructor) = self.constructor_of(class) {
-            let key = self.key_of(&constructor);
+            let key = self.key_of(constructor);
             let covers = key.0 == self.context.root.id && self.work.covered.insert(constructor.id);
             constructor.is_entered.set(true);
             self.steps.call_limit = self.steps.taken + CALL_STEPS;
-            let (mark, _) = (
-                self.mark(),
-                self.run_closure(&constructor, Value::Object(instance), None, covers),
-            );
+            let (mark, _) =
+                (self.mark(), self.run_closure(constructor, Value::Object(instance), None, covers));
             self.rejoin(mark, |_| true);
-            self.note_result(&constructor, &Value::Object(instance));
+            self.note_result(constructor, &Value::Object(instance));
         }
         self.open(instance);
         let own = self.heap.objects[class].fields.iter();
@@ -197,7 +193,7 @@ impl<'m> Machine<'m> {
     }
 
     /// Runs the other methods that read a pattern which one of them has cached.
-    fn explore_cached(&mut self, instance: ObjectId, methods: &[Rc<Closure<'m>>]) {
+    fn explore_cached(&mut self, instance: ObjectId, methods: &[&'m Closure<'m>]) {
         let cached = std::mem::take(&mut self.work.cached);
         if cached.is_empty() {
             return;
@@ -220,7 +216,7 @@ impl<'m> Machine<'m> {
     fn explore(
         &mut self,
         instance: ObjectId,
-        methods: &[Rc<Closure<'m>>],
+        methods: &[&'m Closure<'m>],
         names: &[Name],
         wanted: impl Fn(&Closure<'m>) -> bool,
     ) {
@@ -229,7 +225,7 @@ impl<'m> Machine<'m> {
             return;
         }
         let sketch = sketch(names) | sketch(&fields);
-        let may_read = |it: &&Rc<Closure<'m>>| it.function.summary.receiver_sketch & sketch != 0;
+        let may_read = |it: &&&'m Closure<'m>| it.function.summary.receiver_sketch & sketch != 0;
         for method in methods.iter().filter(may_read).filter(|it| wanted(it)) {
             let reads = method.function.summary.receiver_reads.iter();
             let read = reads.filter(|it| names.binary_search(it).is_ok() || fields.contains(it));
@@ -262,8 +258,8 @@ impl<'m> Machine<'m> {
     }
 
     /// Those that the instance has, but for its constructors.
-    fn methods(&mut self, instance: ObjectId) -> Vec<Rc<Closure<'m>>> {
-        let (ancestors, mut methods) = (self.heap.objects[instance].ancestors.clone(), Vec::new());
+    fn methods(&mut self, instance: ObjectId) -> Vec<&'m Closure<'m>> {
+        let (ancestors, mut methods) = (self.heap.objects[instance].ancestors, Vec::new());
         for (index, &class) in ancestors.iter().enumerate() {
             let is_hidden = |name: &Name| {
                 ancestors[..index].iter().any(|&it| self.heap.objects[it].fields.contains_key(name))
@@ -278,7 +274,7 @@ impl<'m> Machine<'m> {
                         (!is_idle
                             && !matches!(name.as_str(), "constructor" | "__init__")
                             && !is_hidden(name))
-                        .then(|| method.clone())
+                        .then_some(*method)
                     }
                     _ => None,
                 }
@@ -293,7 +289,7 @@ impl<'m> Machine<'m> {
             matches!(closure.function.receiver, Receiver::FirstParameter | Receiver::Class);
         for (index, parameter) in closure.function.parameters.iter().enumerate() {
             let mut value = match index {
-                0 if takes_receiver => self.frame().this.clone(),
+                0 if takes_receiver => self.frame().this,
                 _ => self.unknown_argument(parameter)?,
             };
             let at = self.place(parameter.span);
@@ -344,7 +340,7 @@ impl<'m> Machine<'m> {
     /// An unknown value that the code calls `name`. Some names say that it is a request.
     pub(super) fn parameter_named(&mut self, name: &str, at: Place) -> Value<'m> {
         match self.context.libraries.names_parameter(name) {
-            true => self.named(format!("({name})").into(), at),
+            true => self.named(&format!("({name})"), at),
             false => self.unknown(),
         }
     }

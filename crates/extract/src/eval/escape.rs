@@ -1,11 +1,12 @@
 //! What follows when a value goes where it cannot be followed, or a call is not followed.
 
 use std::cell::Cell;
-use std::rc::Rc;
+
+use smallvec::SmallVec;
 
 use super::Machine;
 use super::classes::is_constructor;
-use super::value::{Callee, Closure, Moment, ObjectId, Value};
+use super::value::{Bound, Callee, Closure, Moment, ObjectId, Value};
 use crate::ir::{Effect, Owner, Shape};
 use crate::observed::FunctionKey;
 
@@ -17,6 +18,7 @@ const MAX_SEARCHED: usize = 5_000;
 
 impl<'m> Machine<'m> {
     /// Whether it is, or holds, a pattern or text that could be one.
+    #[inline]
     pub(super) fn has_pattern(&self, value: &Value<'m>) -> bool {
         value.may_be(&|leaf| match leaf {
             Value::Text(text) => text.is_patternlike,
@@ -24,15 +26,18 @@ impl<'m> Machine<'m> {
                 self.heap.objects[*object].holds_pattern
                     && self.heap.objects[*object].shape != Shape::Class
             }
-            Value::Bound(bound) => {
-                matches!(bound.callee, Callee::Method(_)) && self.has_pattern(&bound.receiver)
-            }
+            Value::Bound(bound) => self.is_method_of_pattern(bound),
             Value::Pattern(_) | Value::Flags(_) => true,
             _ => false,
         })
     }
 
+    fn is_method_of_pattern(&self, bound: &Bound<'m>) -> bool {
+        matches!(bound.callee, Callee::Method(_)) && self.has_pattern(&bound.receiver)
+    }
+
     /// Whether it is a compiled pattern, or a list or table that has one near its top.
+    #[inline]
     pub(super) fn holds_regex(&self, value: &Value<'m>) -> bool {
         self.has_pattern(value) && self.holds_regex_within(value, 3, &Cell::new(0))
     }
@@ -72,26 +77,27 @@ impl<'m> Machine<'m> {
         });
     }
 
+    #[inline]
     fn escape_all(&mut self, value: &Value<'m>, may_change: bool) {
         match value {
-            Value::Text(_) => return self.escape_text(value),
+            Value::Text(_) => self.escape_text(value),
             Value::Object(object)
                 if self.heap.objects[*object].is_escaped
-                    && (!may_change || self.heap.objects[*object].is_open) =>
-            {
-                return;
-            }
+                    && (!may_change || self.heap.objects[*object].is_open) => {}
             Value::Object(_)
             | Value::Choice(_)
             | Value::Function(_)
             | Value::Bound(_)
             | Value::Pattern(_)
             | Value::Match(_)
-            | Value::Namespace(_) => {}
-            _ => return,
+            | Value::Namespace(_) => self.escape_with_parts(value, may_change),
+            _ => {}
         }
-        let mut pending = vec![value.clone()];
-        while let Some(value) = pending.pop() {
+    }
+
+    fn escape_with_parts(&mut self, value: &Value<'m>, may_change: bool) {
+        let (mut first, mut pending) = (Some(*value), Vec::new());
+        while let Some(value) = first.take().or_else(|| pending.pop()) {
             match &value {
                 Value::Text(_) => self.escape_text(&value),
                 Value::Pattern(pattern) => self.seen.patterns[*pattern].is_open = true,
@@ -103,7 +109,7 @@ impl<'m> Machine<'m> {
                         pending.extend(closure.properties.get().map(Value::Object));
                     }
                 }
-                Value::Namespace(path) => self.lose_sight_of_module(path),
+                Value::Namespace(file) => self.lose_sight_of_module(*file),
                 // All that can be done with a bound method is to call it.
                 Value::Bound(bound) if !self.call_blindly(bound) => {
                     self.parts(&value, &mut pending)
@@ -126,19 +132,19 @@ impl<'m> Machine<'m> {
     /// methods, or by their names, and both ways are watched.
     pub(super) fn parts(&self, value: &Value<'m>, into: &mut Vec<Value<'m>>) {
         match value {
-            Value::Choice(choice) => into.extend(choice.arms.iter().map(|(_, arm)| arm.clone())),
+            Value::Choice(choice) => into.extend(choice.arms.iter().map(|(_, arm)| *arm)),
             Value::Bound(bound) => {
                 into.extend(
                     bound
                         .positional
                         .iter()
                         .chain(bound.keywords.iter().map(|it| &it.1))
-                        .map(|it| it.value.clone()),
+                        .map(|it| it.value),
                 );
                 into.push(match &bound.callee {
-                    Callee::Value(callee) => callee.clone(),
-                    Callee::Getter(getter) => Value::Function(getter.clone()),
-                    Callee::Method(_) => bound.receiver.clone(),
+                    Callee::Value(callee) => *callee,
+                    Callee::Getter(getter) => Value::Function(getter),
+                    Callee::Method(_) => bound.receiver,
                 });
             }
             Value::Object(object) => {
@@ -165,7 +171,7 @@ impl<'m> Machine<'m> {
     }
 
     /// Says that the function may be called in ways that are not seen.
-    pub(super) fn lose_sight_of(&mut self, closure: &Rc<Closure<'m>>) {
+    pub(super) fn lose_sight_of(&mut self, closure: &'m Closure<'m>) {
         if !closure.is_escaped.replace(true) {
             self.seen.unfollowed.push(self.key_of(closure));
             if closure.function.name.is_empty() {
@@ -215,13 +221,13 @@ impl<'m> Machine<'m> {
     }
 
     /// Makes unknown whatever a call of the function, or of those that it calls, may change.
-    pub(super) fn forget_effects(&mut self, closure: &Rc<Closure<'m>>, receiver: &Value<'m>) {
+    pub(super) fn forget_effects(&mut self, closure: &'m Closure<'m>, receiver: &Value<'m>) {
         let summary = &closure.function.summary;
         if self.path.dead_code.is_some() || summary.effects.is_empty() && summary.callees.is_empty()
         {
             return;
         }
-        let mut functions = vec![closure.clone()];
+        let mut functions = SmallVec::<[_; MAX_CALLEES]>::from_elem(closure, 1);
         // Once the file has loaded, the effects of all its functions have been forgotten already.
         let most = if self.path.is_loading { MAX_CALLEES } else { 1 };
         for next in 0..most {
@@ -233,11 +239,11 @@ impl<'m> Machine<'m> {
                 } else {
                     &closure.around.0
                 };
-                self.forget_effect(&closure, effect, owner);
+                self.forget_effect(closure, effect, owner);
             }
             for &variable in closure.function.summary.callees.iter().filter(|_| most > 1) {
                 if let Some(Value::Function(callee)) = self.peek(module, variable, closure.scope)
-                    && functions.iter().all(|it| !Rc::ptr_eq(it, &callee))
+                    && functions.iter().all(|it| !std::ptr::eq(*it, callee))
                 {
                     functions.push(callee);
                 }
@@ -261,7 +267,7 @@ impl<'m> Machine<'m> {
                 return self.forget(module, it, closure.scope, true);
             }
             Owner::Variable(variable) => self.peek(module, variable, closure.scope),
-            Owner::Receiver => Some(receiver.clone()),
+            Owner::Receiver => Some(*receiver),
         };
         let (replaced, way) = match effect.path.split_last() {
             Some((last, way)) if !effect.is_mutation => (Some(last), way),
@@ -277,11 +283,8 @@ impl<'m> Machine<'m> {
                 replaced.and_then(|name| Some((name, self.field(object, name)?)))
             {
                 let value = self.widened(old, true);
-                let field = super::value::Field {
-                    value: value.clone(),
-                    key: Value::Unset,
-                    at: Default::default(),
-                };
+                let field =
+                    super::value::Field { value, key: Value::Unset, at: Default::default() };
                 self.heap.objects[object].fields.entry(name.clone()).or_insert(field).value = value;
             }
         });

@@ -33,13 +33,12 @@ impl<'m> Machine<'m> {
                     self.heap.objects[record]
                         .fields
                         .iter()
-                        .map(|(name, it)| (name.clone(), it.value.clone())),
+                        .map(|(name, it)| (name.clone(), it.value)),
                 ),
                 None => exports.push(("default".into(), all)),
             }
         }
-        let listed =
-            exports.iter().find(|(name, _)| name == "__all__").map(|(_, names)| names.clone());
+        let listed = exports.iter().find(|(name, _)| name == "__all__").map(|(_, names)| *names);
         let listed: Option<Vec<_>> =
             listed.and_then(|it| self.exact_elements(&it)?.iter().map(Value::known_text).collect());
         for (name, value) in exports {
@@ -68,7 +67,7 @@ impl<'m> Machine<'m> {
             text: Vec::new(),
             functions: Vec::new(),
         };
-        let (mut pending, mut visited) = (vec![value.clone()], FxHashSet::default());
+        let (mut pending, mut visited) = (vec![*value], FxHashSet::default());
         while let Some(value) = pending.pop() {
             self.steps.taken += 1;
             match &value {

@@ -1,7 +1,6 @@
 //! The value of each kind of node.
 
 use std::cell::Cell;
-use std::rc::Rc;
 
 use super::conditions::Formula;
 use super::paths::Goal;
@@ -25,14 +24,19 @@ impl<'m> Machine<'m> {
             Kind::Null => Value::Null,
             Kind::Bool(value) => Value::Bool(*value),
             Kind::Number(value) => Value::Number(*value),
-            Kind::Text(literal) => Value::Text(Rc::new(Text::written(self.module(), literal, at))),
+            Kind::Text(literal) => Value::Text(self.keep(Text::written(
+                self.module(),
+                literal,
+                at,
+                self.context.arena,
+            ))),
             Kind::Word(word) => self.implied(word, at),
             Kind::Regex(regex) => self.regex_literal(&regex.0, &regex.1, at),
             Kind::Template(parts) => self.template(parts, at)?,
             Kind::Sum(terms) => self.sum(terms, at)?,
             Kind::Variable(variable) => self.read(*variable, node.span),
             Kind::Global(name) => self.global(name, at),
-            Kind::This => self.frame().this.clone(),
+            Kind::This => self.frame().this,
             Kind::Super => self.unknown(),
             Kind::Import(import) => self.import(import, self.frame().instance, at),
             Kind::Member(object, name) => {
@@ -195,8 +199,8 @@ impl<'m> Machine<'m> {
                 goes_on,
                 [right.span, Span::default()],
                 &mut |this, goes_on| match goes_on {
-                    true => this.eval(right).inspect(|value| last = Some(value.clone())),
-                    false => Ok(kept.clone()),
+                    true => this.eval(right).inspect(|value| last = Some(*value)),
+                    false => Ok(kept),
                 },
             )?;
         // The result may have been merged into one unknown value, which is true just when this says.
@@ -226,14 +230,14 @@ impl<'m> Machine<'m> {
         })
     }
 
-    pub(super) fn closure(&mut self, id: FunctionId) -> Rc<Closure<'m>> {
+    pub(super) fn closure(&mut self, id: FunctionId) -> &'m Closure<'m> {
         let (scope, frame) = (self.captured_scope(), self.frame());
-        let closure = Rc::new(Closure {
+        let closure = self.keep(Closure {
             module: frame.instance,
             id,
             function: &frame.module.functions[id],
             scope,
-            around: (frame.this.clone(), frame.home),
+            around: (frame.this, frame.home),
             home: Cell::new(None),
             properties: Cell::new(None),
             is_called: Cell::new(false),
@@ -243,8 +247,8 @@ impl<'m> Machine<'m> {
             handles: Cell::new(None),
         });
         if self.frame().covers {
-            self.queue(&closure);
-            self.note_call(&closure);
+            self.queue(closure);
+            self.note_call(closure);
         }
         closure
     }

@@ -163,11 +163,11 @@ impl<'m> Machine<'m> {
         let is_traced = |unknown: &super::value::Unknown| {
             let is_request = |path: &str| path.starts_with("(req");
             self.heap.conditions.cap(unknown.id).is_some()
-                || unknown.facts.as_deref().is_some_and(|it| {
+                || unknown.facts().is_some_and(|it| {
                     it.taint.as_ref().is_some_and(|it| it.source != Source::Invocation)
                         || it.cap.is_some()
                         || it.is_one_line
-                        || it.path.as_deref().is_some_and(is_request)
+                        || it.path.is_some_and(is_request)
                 })
         };
         let is_carried = |leaf: &Value<'m>| match leaf {

@@ -1,12 +1,12 @@
 //! Imports: running no more of a module than a name needs.
 
 use std::path::Path;
-use std::rc::Rc;
 
+use super::unknowns::dotted;
 use super::value::{Field, ModuleId, ObjectId, ScopeId, Value};
-use super::{Frame, Machine, Position};
+use super::{Frame, Machine, Position, hashed};
 use crate::ir::{
-    Family, Import, Imported, Kind, Module, Name, Node, Place, Shape, TOP_LEVEL, VariableId,
+    Family, FileId, Import, Imported, Kind, Module, Name, Node, Place, Shape, TOP_LEVEL, VariableId,
 };
 use crate::limits::{Limit, MAX_EVALUATION_DEPTH, MAX_IMPORT_DEPTH, WANTED_CALL_STEPS};
 
@@ -47,17 +47,20 @@ impl<'m> Machine<'m> {
             is_searched: false,
         });
         let instance = self.heap.modules.len() - 1;
-        self.heap.module_at.insert(module.file.path.clone().into(), Some(instance));
+        self.heap.module_at.insert(module.id, Some(instance));
         instance
     }
 
-    fn instance_at(&mut self, path: &Rc<Path>) -> Option<ModuleId> {
-        if let Some(known) = self.heap.module_at.get(path.as_os_str()) {
+    fn instance_at(&mut self, file: FileId) -> Option<ModuleId> {
+        if let Some(known) = self.heap.module_at.get(&file) {
             return *known;
         }
-        let instance =
-            self.context.loader.load(path).map(|it| self.instantiate(self.context.kept.alloc(it)));
-        self.heap.module_at.insert(path.as_os_str().into(), instance);
+        let instance = self
+            .context
+            .loader
+            .load(file)
+            .map(|it| self.instantiate(self.context.imported.alloc(it)));
+        self.heap.module_at.insert(file, instance);
         instance
     }
 
@@ -150,7 +153,7 @@ impl<'m> Machine<'m> {
         let Kind::Assign(assignment) = &module.statements()[index].kind else { return Ok(()) };
         self.at_top_level(instance, |this| {
             let value = match &assignment.1.kind {
-                Kind::Import(import) => Value::Import(import, instance),
+                Kind::Import(import) => Value::Import(import, instance as u32),
                 _ => this
                     .with(|it| &mut it.is_wanted, wanted.is_wanted, |this| this.eval(&assignment.1))
                     .unwrap_or_default(),
@@ -165,7 +168,7 @@ impl<'m> Machine<'m> {
                         Shape::Class | Shape::Tuple | Shape::Instance
                     )
                 });
-                this.heap.scopes[scope].slots[wanted.slot] = value;
+                *this.slot_mut(scope, wanted.slot) = value;
                 if is_table && wanted.is_read_at_top && module.family != Family::Rust {
                     this.run_module(instance);
                 }
@@ -180,8 +183,7 @@ impl<'m> Machine<'m> {
             Imported::Name(name) => name.as_str(),
             Imported::Namespace | Imported::Exports => "",
         };
-        let Some(path) = self.context.loader.resolve(module, specifier).map(Rc::<Path>::from)
-        else {
+        let Some(file) = self.context.loader.resolve(module, specifier) else {
             // A Rust path may end in a module that has no file of its own.
             if let (Family::Rust, Some((outer, last))) = (module.family, specifier.rsplit_once('.'))
             {
@@ -194,50 +196,44 @@ impl<'m> Machine<'m> {
                 if name == "default" { "" } else { name }.into(),
             ));
             let specifier = specifier.trim_start_matches("node:");
-            return self.named(
-                if matches!(name, "" | "default") {
-                    specifier.into()
-                } else {
-                    format!("{specifier}.{name}").into()
-                },
-                at,
-            );
+            return match name {
+                "" | "default" => self.named(specifier, at),
+                _ => self.named(&dotted(specifier, name), at),
+            };
         };
-        match (&import.what, self.instance_at(&path)) {
-            (Imported::Name(name), _) => self.exported(&path, name, at),
+        match (&import.what, self.instance_at(file)) {
+            (Imported::Name(name), _) => self.exported(file, name, at),
             (Imported::Exports, Some(instance))
                 if self.heap.modules[instance].module.is_commonjs =>
             {
                 self.commonjs_exports(instance)
             }
-            _ => Value::Namespace(path),
+            _ => Value::Namespace(file),
         }
     }
 
-    /// What the module or package at `path` has under `name`.
-    pub(super) fn exported(&mut self, path: &Rc<Path>, name: &str, at: Place) -> Value<'m> {
+    /// What a module or a package has under `name`.
+    pub(super) fn exported(&mut self, file: FileId, name: &str, at: Place) -> Value<'m> {
         if let Err(limit) = self.may_go_deeper() {
             return self.past_limit(limit);
         }
         let found = self.with(
             |it| &mut it.import_depth,
             self.path.import_depth + 1,
-            |this| this.find_export(path, name, at),
+            |this| this.find_export(file, name, at),
         );
-        let submodule =
-            || self.context.loader.submodule(path, name).map(|it| Value::Namespace(it.into()));
+        let submodule = || self.context.loader.submodule(file, name).map(Value::Namespace);
         found.or_else(submodule).unwrap_or_else(|| self.unknown())
     }
 
-    fn find_export(&mut self, path: &Rc<Path>, name: &str, at: Place) -> Option<Value<'m>> {
-        let instance = self.instance_at(path)?;
+    fn find_export(&mut self, file: FileId, name: &str, at: Place) -> Option<Value<'m>> {
+        let instance = self.instance_at(file)?;
         let Instance { module, scope, .. } = self.heap.modules[instance];
         if let Some(&variable) = module.exports.get(name) {
             // A package's `from . import part` names its own submodule.
             let is_own_part = |import: &Import| {
                 import.what == Imported::Name(name.into())
-                    && self.context.loader.resolve(module, &import.specifier).as_deref()
-                        == Some(path)
+                    && self.context.loader.resolve(module, &import.specifier) == Some(file)
             };
             if module.import_of(variable).is_some_and(is_own_part) {
                 return None;
@@ -271,15 +267,15 @@ impl<'m> Machine<'m> {
         }
         let found = module.star_imports.iter().rev().find_map(|specifier| {
             match self.context.loader.resolve(module, specifier) {
-                Some(path) if self.context.loader.may_define(&path, name) => self.with(
+                Some(file) if self.context.loader.may_define(file, name) => self.with(
                     |it| &mut it.import_depth,
                     self.path.import_depth + 1,
-                    |this| this.find_export(&path.into(), name, at),
+                    |this| this.find_export(file, name, at),
                 ),
                 Some(_) => None,
                 None => {
-                    let path = format!("{specifier}.{name}");
-                    self.is_in_library(&path).then(|| self.named(path.into(), at))
+                    let path = dotted(specifier, name);
+                    self.is_in_library(&path).then(|| self.named(&path, at))
                 }
             }
         });
@@ -322,13 +318,11 @@ impl<'m> Machine<'m> {
                 let module = self.commonjs(instance);
                 return self.field(module, "\0exports").unwrap_or_default();
             }
-            (Family::JavaScript, "arguments")
-                if let Some(arguments) = self.frame().arguments.clone() =>
-            {
+            (Family::JavaScript, "arguments") if let Some(arguments) = self.frame().arguments => {
                 return arguments;
             }
             (Family::JavaScript, "arguments") => {
-                let outer = self.path.frames.iter().rev().find_map(|it| it.arguments.clone());
+                let outer = self.path.frames.iter().rev().find_map(|it| it.arguments);
                 return self.blur(&outer.unwrap_or_default());
             }
             (Family::JavaScript, _) if !self.is_builtin(name) => {
@@ -339,9 +333,9 @@ impl<'m> Machine<'m> {
             _ if let Some(value) = self.star_imported(instance, name, at) => return value,
             _ => {}
         }
-        let mut value = self.named(name.clone(), at);
+        let mut value = self.named(name, at);
         if let Value::Unknown(it) = &mut value {
-            it.id = *self.heap.unknown_members.entry((GLOBALS, name.clone())).or_insert(it.id);
+            it.id = *self.heap.unknown_members.entry((GLOBALS, hashed(name))).or_insert(it.id);
         }
         value
     }
@@ -349,7 +343,7 @@ impl<'m> Machine<'m> {
     pub(super) fn set_global(&mut self, target: &Node, value: Value<'m>) {
         let Kind::Global(name) = &target.kind else { return self.escape(&value) };
         if name != "exports" {
-            self.heap.unknown_members.remove(&(GLOBALS, name.clone()));
+            self.heap.unknown_members.remove(&(GLOBALS, hashed(name)));
             return self.escape(&value);
         }
         let module = self.commonjs(self.frame().instance);
@@ -361,8 +355,9 @@ impl<'m> Machine<'m> {
     }
 
     /// A module itself has gone out of sight, and so has everything that it exports.
-    pub(super) fn lose_sight_of_module(&mut self, path: &Path) {
-        self.seen.unresolved.push((module_stem(path).into(), Name::default()));
+    pub(super) fn lose_sight_of_module(&mut self, file: FileId) {
+        let path = self.context.loader.path_of(file);
+        self.seen.unresolved.push((module_stem(&path).into(), Name::default()));
     }
 }
 

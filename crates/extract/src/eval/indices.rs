@@ -12,7 +12,7 @@ impl<'m> Machine<'m> {
             Value::Unknown(_) if matches!(key, Value::Choice(_)) => {
                 this.index_of(&object, Value::Unset, at)
             }
-            _ => this.each(key.clone(), &mut |this, key| this.index_of(&object, key, at)),
+            _ => this.each(key, &mut |this, key| this.index_of(&object, key, at)),
         })
     }
 
@@ -45,7 +45,7 @@ impl<'m> Machine<'m> {
                     && (self.family() == Family::JavaScript
                         || matches!(object, Value::Unknown(_))) =>
             {
-                self.member_of(object.clone(), &name, at)
+                self.member_of(*object, &name, at)
             }
             (Value::Object(list), _) if self.is_sequence(*list) => {
                 let length = self
@@ -55,7 +55,7 @@ impl<'m> Machine<'m> {
                     .and_then(|length| Some((usize::try_from(position(length)?).ok(), length)))
                 {
                     Some((Some(index), length)) if index < length => {
-                        self.narrowed(self.heap.objects[*list].items[index].clone())
+                        self.narrowed(self.heap.objects[*list].items[index])
                     }
                     Some(_) if !counts_back => Value::Undefined,
                     None if let Some(item) = self.leading_item(*list, &key) => item,
@@ -69,9 +69,7 @@ impl<'m> Machine<'m> {
                     _ => self.some_value_of(*list, &key),
                 }
             }
-            (Value::Object(_), Some(name)) if !counts_back => {
-                self.member_of(object.clone(), &name, at)
-            }
+            (Value::Object(_), Some(name)) if !counts_back => self.member_of(*object, &name, at),
             (Value::Object(record), None) if !counts_back => self.some_value_of(*record, &key),
             (Value::Text(text), _) => {
                 let found = object
@@ -102,7 +100,7 @@ impl<'m> Machine<'m> {
         let (own, index) = (&self.heap.objects[list], usize::try_from(key.integer()?).ok()?);
         (!own.is_open && own.shape != Shape::Set).then_some(())?;
         self.steps.taken += own.items.len().min(index) / 16;
-        let items = own.items.iter().map(|it| self.narrowed(it.clone()));
+        let items = own.items.iter().map(|it| self.narrowed(*it));
         let present = items.filter(|it| !matches!(it, Value::Unset));
         present.take_while(|it| !it.may_be_unset()).nth(index)
     }
@@ -127,7 +125,7 @@ impl<'m> Machine<'m> {
     fn some_unnamed_value_of(&mut self, map: ObjectId) -> Value<'m> {
         let unnamed =
             self.heap.objects[map].fields.iter().filter(|(name, _)| name.starts_with("\0unknown"));
-        let values: Vec<_> = unnamed.map(|(_, it)| it.value.clone()).collect();
+        let values: Vec<_> = unnamed.map(|(_, it)| it.value).collect();
         self.steps.taken += self.heap.objects[map].fields.len() / 16;
         let value = self.any_of(values);
         self.or_unknown(value)
@@ -150,7 +148,7 @@ impl<'m> Machine<'m> {
         }
         self.steps.taken += size;
         let fields = own.fields.values().filter(|_| !self.is_sequence(object)).map(|it| &it.value);
-        let values = own.items.iter().chain(fields).map(|it| self.narrowed(it.clone()));
+        let values = own.items.iter().chain(fields).map(|it| self.narrowed(*it));
         let mut values: Vec<_> = values.filter(|it| !matches!(it, Value::Unset)).collect();
         // The key may be missing, which JavaScript answers with `undefined`.
         if own.is_open || self.family() == Family::JavaScript && !own.holds_pattern {

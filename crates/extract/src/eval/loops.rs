@@ -87,7 +87,7 @@ impl<'m> Machine<'m> {
                     |this| {
                         this.branch(is_there, [Span::default(); 2], &mut |this, is_there| {
                             match is_there {
-                                true => turn(this, this.narrowed(item.clone())),
+                                true => turn(this, this.narrowed(*item)),
                                 false => Ok(Value::Undefined),
                             }
                         })

@@ -1,15 +1,13 @@
 //! Reading and writing members.
 
-use std::rc::Rc;
-
-use compact_str::format_compact;
 use rexamine_matcher::syntax::GroupName;
 
-use super::Machine;
 use super::assignments::Key;
 use super::builtins::{is_flag_property, is_of_every_object, may_be_built_in};
 use super::calls::Invocation;
+use super::unknowns::dotted;
 use super::value::{Bound, Callee, Closure, Facts, Field, ObjectId, RunId, Sort, Unknown, Value};
+use super::{Machine, hashed};
 use crate::ir::{Family, Node, Place, Receiver, Shape, Target, setter_of};
 
 /// How many patterns that are held under one name are taken to be what an unknown object holds.
@@ -23,7 +21,7 @@ impl<'m> Machine<'m> {
             && object.may_be(&|it| matches!(it, Value::Pattern(_)))
         {
             let is_set = self.condition_on(&object, &mut |this, object| {
-                let flag = this.member_of(object.clone(), name, at);
+                let flag = this.member_of(*object, name, at);
                 this.truth(&flag)
             });
             return self.test(is_set);
@@ -33,7 +31,7 @@ impl<'m> Machine<'m> {
 
     pub(super) fn member_of(&mut self, object: Value<'m>, name: &str, at: Place) -> Value<'m> {
         match &object {
-            Value::Namespace(path) => return self.exported(path, name, at),
+            Value::Namespace(file) => return self.exported(*file, name, at),
             Value::Function(closure) => {
                 let properties = self.properties(closure);
                 let found = self.field(properties, name);
@@ -52,7 +50,7 @@ impl<'m> Machine<'m> {
                     && found.as_ref().is_none_or(|it| it.may_be(&Value::is_nothing))
                     && !self.is_entered(*id)
                 {
-                    self.work.asked_of_unknowns.insert(name.into());
+                    self.work.asked_of_unknowns.insert(hashed(name));
                 }
                 if let Some(found) = found {
                     return self.each(found, &mut |this, found| match found {
@@ -89,12 +87,9 @@ impl<'m> Machine<'m> {
                     Value::Undefined
                 }
             }
-            _ => Value::Bound(Rc::new(Bound {
-                callee: Callee::Method(name.into()),
-                receiver: object,
-                positional: Vec::new(),
-                keywords: Vec::new(),
-            })),
+            _ => Value::Bound(
+                self.keep(Bound::new(Callee::Method(self.context.arena.keep_str(name)), object)),
+            ),
         }
     }
 
@@ -105,15 +100,12 @@ impl<'m> Machine<'m> {
         }
         let Value::Function(closure) = &found else { return found };
         if closure.function.is_getter {
-            return self.apply(found, owner.clone(), &Invocation::at(at));
+            return self.apply(found, *owner, &Invocation::at(at));
         }
         match closure.function.receiver {
-            Receiver::FirstParameter | Receiver::Class => Value::Bound(Rc::new(Bound {
-                callee: Callee::Value(found),
-                receiver: owner.clone(),
-                positional: Vec::new(),
-                keywords: Vec::new(),
-            })),
+            Receiver::FirstParameter | Receiver::Class => {
+                Value::Bound(self.keep(Bound::new(Callee::Value(found), *owner)))
+            }
             Receiver::None | Receiver::This => found,
         }
     }
@@ -135,7 +127,7 @@ impl<'m> Machine<'m> {
             .fields
             .iter()
             .filter(|(name, _)| name.starts_with("\0unknown"))
-            .map(|(_, it)| it.value.clone());
+            .map(|(_, it)| it.value);
         let mut values: Vec<_> = unnamed.take(MAX_NAMESAKES).collect();
         values.push(self.parameter_named(name, at));
         self.any_of(values)
@@ -148,17 +140,15 @@ impl<'m> Machine<'m> {
 
     pub(super) fn member_of_unknown(
         &mut self,
-        whole: &Unknown,
+        whole: &Unknown<'m>,
         name: &str,
         at: Place,
     ) -> Value<'m> {
-        let mut part = match whole.facts.as_deref() {
+        let mut part = match whole.facts() {
             Some(Facts { path: Some(path), .. }) if name == "default" => {
-                return self.named(path.clone(), at);
+                return self.named(path, at);
             }
-            Some(Facts { path: Some(path), .. }) => {
-                self.named(format_compact!("{path}.{name}"), at)
-            }
+            Some(Facts { path: Some(path), .. }) => self.named(&dotted(path, name), at),
             Some(Facts { sort: Sort::Groups(run), .. })
                 if self.family() == Family::JavaScript && name != "hasOwnProperty" =>
             {
@@ -173,15 +163,14 @@ impl<'m> Machine<'m> {
             None if matches!(name, "req" | "request") => self.parameter_named(name, at),
             _ => self.part_of(whole),
         };
+        let hash = hashed(name);
         if let Value::Unknown(part) = &mut part {
-            part.id = *self.heap.unknown_members.entry((whole.id, name.into())).or_insert(part.id);
+            part.id = *self.heap.unknown_members.entry((whole.id, hash)).or_insert(part.id);
         }
-        if whole.facts.as_ref().is_some_and(|it| it.path.is_some() || it.taint.is_some()) {
+        if whole.facts().is_some_and(|it| it.path.is_some() || it.taint.is_some()) {
             return part;
         }
-        if !self.work.asked_of_unknowns.contains(name) {
-            self.work.asked_of_unknowns.insert(name.into());
-        }
+        self.work.asked_of_unknowns.insert(hash);
         match self.heap.held_as.get(name).filter(|it| it.len() <= MAX_NAMESAKES) {
             Some(held) => self.any_of(held.iter().cloned().chain([part]).collect()),
             None => part,
@@ -215,14 +204,14 @@ impl<'m> Machine<'m> {
     fn hold_as(&mut self, name: &str, value: &Value<'m>) {
         let held = self.heap.held_as.entry(name.into()).or_default();
         if held.len() <= MAX_NAMESAKES && held.iter().all(|it| !it.is(value)) {
-            held.push(value.clone());
+            held.push(*value);
         }
     }
 
     /// Whether what is held under `name` may have been used unseen, through an unknown object.
     pub(super) fn is_asked_blindly(&self, name: &str) -> bool {
         let is_ambiguous = || self.heap.held_as.get(name).is_none_or(|it| it.len() > MAX_NAMESAKES);
-        self.work.asked_of_unknowns.contains(name)
+        self.work.asked_of_unknowns.contains(&hashed(name))
             && (self.family() != Family::Rust || is_ambiguous())
     }
 
@@ -276,18 +265,18 @@ impl<'m> Machine<'m> {
                 (Some(holder), _, Key::Member(name))
                     if let Some(setter) = this.field(holder, &setter_of(name)) =>
                 {
-                    this.apply(setter, object.clone(), &Invocation::of([value.clone()], at));
+                    this.apply(setter, object, &Invocation::of([value], at));
                 }
                 (Some(holder), _, Key::Member(name)) => {
                     let is_converted = this.has_pattern(&value) && this.converts_fields(holder);
-                    let value = if is_converted { this.blur(&value) } else { value.clone() };
+                    let value = if is_converted { this.blur(&value) } else { value };
                     this.set_field(holder, name, Field { value, key: Value::Unset, at })
                 }
                 (Some(holder), _, Key::Index(key)) => {
-                    drop(this.each(key.clone(), &mut |this, key| {
-                        this.set_entry(holder, key, value.clone(), at);
+                    this.each(*key, &mut |this, key| {
+                        this.set_entry(holder, key, value, at);
                         Value::Undefined
-                    }))
+                    });
                 }
                 (_, Value::Pattern(pattern), Key::Member("lastIndex")) => {
                     this.set_last_index(*pattern, &value)
@@ -298,7 +287,7 @@ impl<'m> Machine<'m> {
                     }
                     if let Key::Member(name) = key {
                         if let Value::Unknown(whole) = &object {
-                            this.heap.unknown_members.remove(&(whole.id, (*name).into()));
+                            this.heap.unknown_members.remove(&(whole.id, hashed(name)));
                         }
                         if this.holds_regex(&value) {
                             this.hold_as(name, &value);

@@ -10,6 +10,7 @@
 //! between the new value and the old (`paths`). A value that goes where it cannot be followed
 //! *escapes*: its patterns are then open, and its text may not be changed (`escape`).
 
+mod arena;
 mod assignments;
 mod builtins;
 mod calls;
@@ -40,14 +41,16 @@ mod unknowns;
 mod value;
 mod variables;
 
+use std::cell::Cell;
 use std::collections::VecDeque;
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::hash::BuildHasher;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use typed_arena::Arena;
+use bumpalo::Bump;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use self::arena::Arena;
 use self::conditions::{Condition, Conditions};
 use self::entries::Task;
 use self::imports::Instance;
@@ -58,34 +61,49 @@ use self::steps::Steps;
 use self::value::*;
 use self::variables::Scope;
 use crate::glyphs::Glyph;
-use crate::ir::{Family, FunctionId, Label, Module, Name, Place, Span};
+use crate::ir::{Family, FileId, FunctionId, Label, Module, Name, Place, Span};
 use crate::libraries::Libraries;
 use crate::observed::{FunctionKey, Observed};
 
 /// Room for the deepest evaluation that the limits allow, unoptimised.
 const STACK: usize = 48 << 20;
 
+/// The most memory that a thread keeps for its next file, which finds it in the processor's cache.
+const MAX_SPARE_BYTES: usize = 2 << 20;
+
+thread_local! {
+    static SPARE_MEMORY: Cell<Bump> = Cell::default();
+}
+
 /// The project around a file.
 pub trait Loader {
     /// The file, or for Python the folder, that `specifier` names in `from`.
-    fn resolve(&self, from: &Module, specifier: &str) -> Option<PathBuf>;
-    /// The module `name` inside the package at `path`.
-    fn submodule(&self, path: &Path, name: &str) -> Option<PathBuf>;
-    fn load(&self, path: &Path) -> Option<Arc<Module>>;
-    /// Whether a star import of `path` could bring in `name`, told without evaluating anything.
-    fn may_define(&self, path: &Path, name: &str) -> bool;
+    fn resolve(&self, from: &Module, specifier: &str) -> Option<FileId>;
+    /// The module `name` inside `package`.
+    fn submodule(&self, package: FileId, name: &str) -> Option<FileId>;
+    fn path_of(&self, file: FileId) -> PathBuf;
+    fn load(&self, file: FileId) -> Option<Arc<Module>>;
+    /// Whether a star import of `file` could bring in `name`, told without evaluating anything.
+    fn may_define(&self, file: FileId, name: &str) -> bool;
     /// Whether the manifests above `module` keep `package` below that major version.
     fn is_older(&self, module: &Module, package: &str, major: u32) -> bool;
 }
 
-pub fn evaluate(root: &Module, loader: &dyn Loader, libraries: &Libraries) -> Observed {
-    let kept = Arena::new();
-    stacker::maybe_grow(STACK, STACK, || {
-        let context = Context { root, loader, libraries, kept: &kept };
+/// Without `lists_offers`, [`Observed::offered`] stays empty.
+pub fn evaluate(
+    root: &Module,
+    loader: &dyn Loader,
+    libraries: &Libraries,
+    lists_offers: bool,
+) -> Observed {
+    let (imported, mut memory) = (typed_arena::Arena::new(), SPARE_MEMORY.take());
+    let nodes = root.functions.iter().map(|it| it.summary.size).sum();
+    let seen = stacker::maybe_grow(STACK, STACK, || {
+        let arena = &Arena::new(&memory);
         let mut machine = Machine {
-            context,
-            steps: Steps::for_file(root),
-            heap: Heap::default(),
+            context: Context { root, loader, libraries, lists_offers, imported: &imported, arena },
+            steps: Steps::for_file(nodes),
+            heap: Heap::for_file(nodes),
             path: Position::default(),
             work: Work::default(),
             seen: Observed::default(),
@@ -93,7 +111,12 @@ pub fn evaluate(root: &Module, loader: &dyn Loader, libraries: &Libraries) -> Ob
         machine.seen.file = root.id;
         machine.run_root();
         machine.seen
-    })
+    });
+    if memory.allocated_bytes() <= MAX_SPARE_BYTES {
+        memory.reset();
+        SPARE_MEMORY.set(memory);
+    }
+    seen
 }
 
 struct Machine<'m> {
@@ -110,7 +133,9 @@ struct Context<'m> {
     root: &'m Module,
     loader: &'m dyn Loader,
     libraries: &'m Libraries,
-    kept: &'m Arena<Arc<Module>>,
+    lists_offers: bool,
+    imported: &'m typed_arena::Arena<Arc<Module>>,
+    arena: &'m Arena<'m>,
 }
 
 /// Everything that the program has made.
@@ -118,17 +143,19 @@ struct Context<'m> {
 struct Heap<'m> {
     clock: Moment,
     modules: Vec<Instance<'m>>,
-    module_at: FxHashMap<OsString, Option<ModuleId>>,
-    scopes: Vec<Scope<'m>>,
+    module_at: FxHashMap<FileId, Option<ModuleId>>,
+    scopes: Vec<Scope>,
+    /// The variables of all the scopes.
+    slots: Vec<Value<'m>>,
     objects: Vec<Object<'m>>,
     /// Beside each of `seen.patterns`.
     patterns: Vec<PatternState>,
     /// The text that each expression last gave a pattern.
     last_compiled: FxHashMap<Place, Arc<[Glyph]>>,
     /// What is known of each hole; the first is nothing.
-    holes: Vec<Unknown>,
+    holes: Vec<Unknown<'m>>,
     /// The ids of the members that have been read of unknown values.
-    unknown_members: FxHashMap<(Moment, Name), Moment>,
+    unknown_members: FxHashMap<(Moment, NameHash), Moment>,
     /// The patterns that objects hold under each name, for when the object itself is not known.
     held_as: FxHashMap<Name, Vec<Value<'m>>>,
     /// The runs of which it was asked whether they matched.
@@ -141,6 +168,28 @@ struct Heap<'m> {
     conditions: Conditions,
     /// The root reads `RegExp.$1` or its like, which any run sets.
     reads_last_match: bool,
+}
+
+impl Heap<'_> {
+    /// With room for what a file of so many nodes most often makes.
+    fn for_file(nodes: usize) -> Self {
+        let room = 128 + nodes.min(20_000) / 4;
+        Heap {
+            scopes: Vec::with_capacity(room / 4),
+            slots: Vec::with_capacity(2 * room),
+            objects: Vec::with_capacity(room / 2),
+            unknown_members: FxHashMap::with_capacity_and_hasher(room / 2, FxBuildHasher),
+            conditions: Conditions::with_capacity(room),
+            ..Heap::default()
+        }
+    }
+}
+
+/// Stands for a name that is only ever compared.
+type NameHash = u64;
+
+fn hashed(name: &str) -> NameHash {
+    FxBuildHasher.hash_one(name)
 }
 
 /// Where the evaluation is.
@@ -209,7 +258,7 @@ struct Work<'m> {
     covered: FxHashSet<FunctionId>,
     dead_code: FxHashSet<Span>,
     /// The names that were asked of objects that are not known.
-    asked_of_unknowns: FxHashSet<Name>,
+    asked_of_unknowns: FxHashSet<NameHash>,
     /// Each instance, with a name under which it holds a pattern.
     held: Vec<(ObjectId, Name)>,
     /// The names under which the methods just run have cached a pattern, each with those that did.
@@ -248,6 +297,11 @@ impl<'m> Machine<'m> {
 
     fn place(&self, span: Span) -> Place {
         Place { file: self.module().id, span }
+    }
+
+    #[inline]
+    fn keep<T>(&self, value: T) -> &'m T {
+        self.context.arena.keep(value)
     }
 
     fn now(&mut self) -> Moment {

@@ -1,7 +1,5 @@
 //! Lists, records and dictionaries: making them, changing them and going through them.
 
-use std::rc::Rc;
-
 use super::conditions::Condition;
 use super::value::{Field, Object, ObjectId, Value};
 use super::{Flow, Heap, Jump, Machine};
@@ -35,7 +33,7 @@ impl<'m> Machine<'m> {
             shape,
             items: Vec::new(),
             fields: Default::default(),
-            ancestors: Rc::default(),
+            ancestors: &[],
             class: None,
             is_open: false,
             is_escaped: false,
@@ -150,7 +148,7 @@ impl<'m> Machine<'m> {
     }
 
     pub(super) fn extend(&mut self, list: ObjectId, more: &Value<'m>) {
-        self.each(more.clone(), &mut |this, more| {
+        self.each(*more, &mut |this, more| {
             let elements = this.elements(&more);
             this.heap.objects[list].is_open |= !elements.is_exact && this.path.dead_code.is_none();
             elements.items.into_iter().for_each(|item| this.push(list, item));
@@ -172,7 +170,7 @@ impl<'m> Machine<'m> {
             }
             None => {
                 self.open(list);
-                added.iter().for_each(|item| self.push(list, item.clone()));
+                added.iter().for_each(|item| self.push(list, *item));
             }
         }
     }
@@ -196,7 +194,8 @@ impl<'m> Machine<'m> {
         }
         let fields = &mut self.heap.objects[object].fields;
         let Some((index, _, old)) = fields.get_full_mut(name) else {
-            return drop(fields.insert(name.into(), field));
+            fields.insert(name.into(), field);
+            return;
         };
         let old = std::mem::replace(&mut old.value, field.value);
         // A key that only dead code has written has no place in the order yet.
@@ -210,7 +209,7 @@ impl<'m> Machine<'m> {
     /// Its own field of that name, or else one that it inherits.
     pub(super) fn field(&self, object: ObjectId, name: &str) -> Option<Value<'m>> {
         let field = self.heap.with_ancestors(object).find_map(|it| it.fields.get(name));
-        field.map(|it| it.value.clone())
+        field.map(|it| it.value)
     }
 
     /// The name under which an entry with this key is kept, if the key is known.
@@ -293,13 +292,13 @@ impl<'m> Machine<'m> {
             if self.path.dead_code.is_none() { self.heap.objects[object].fields.len() } else { 0 };
         self.steps.taken += count;
         for index in 0..count {
-            let value = self.heap.objects[object].fields[index].value.clone();
+            let value = self.heap.objects[object].fields[index].value;
             self.heap.objects[object].fields[index].value = self.widened(value, true);
         }
     }
 
     pub(super) fn copy_entries(&mut self, into: ObjectId, from: &Value<'m>, at: Place) {
-        self.each(from.clone(), &mut |this, from| {
+        self.each(*from, &mut |this, from| {
             match from.object().filter(|&it| it != into && !this.is_sequence(it)) {
                 Some(source) => {
                     this.heap.objects[into].is_open |= this.heap.objects[source].is_open;
@@ -311,7 +310,7 @@ impl<'m> Machine<'m> {
                 None => {
                     this.forget_contents(into);
                     let rest = this.blur(&from);
-                    this.set_entry(into, rest.clone(), rest, at);
+                    this.set_entry(into, rest, rest, at);
                 }
             }
             Value::Undefined
@@ -324,14 +323,13 @@ impl<'m> Machine<'m> {
         self.steps.taken += object.items.len() / 64;
         let is_optional =
             |item: &Value<'m>| matches!(item, Value::Choice(_)) && item.may_be_unset();
-        let is_gone = |item: &Value<'m>| matches!(self.narrowed(item.clone()), Value::Unset);
+        let is_gone = |item: &Value<'m>| matches!(self.narrowed(*item), Value::Unset);
         let length = object
             .items
             .iter()
             .rposition(|it| !is_optional(it) || !is_gone(it))
             .map_or(0, |last| last + 1);
-        let is_sure =
-            |item: &Value<'m>| !is_optional(item) || !self.narrowed(item.clone()).may_be_unset();
+        let is_sure = |item: &Value<'m>| !is_optional(item) || !self.narrowed(*item).may_be_unset();
         (!object.is_open && object.items[..length].iter().all(is_sure)).then_some(length)
     }
 
@@ -369,7 +367,7 @@ impl<'m> Machine<'m> {
                 let items = object
                     .items
                     .iter()
-                    .map(|it| self.narrowed(it.clone()))
+                    .map(|it| self.narrowed(*it))
                     .filter(|it| !matches!(it, Value::Unset));
                 let (items, shape, is_open): (Vec<_>, _, _) =
                     (items.collect(), object.shape, object.is_open);

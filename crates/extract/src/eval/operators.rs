@@ -3,11 +3,12 @@
 use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
-use super::Machine;
 use super::conditions::{Condition, Formula};
 use super::objects::Elements;
 use super::value::{Sort, Unknown, Value};
+use super::{Machine, hashed};
 use crate::glyphs;
 use crate::ir::{Family, Operator, Place, Shape};
 
@@ -29,7 +30,7 @@ impl<'m> Machine<'m> {
     ) -> Condition {
         let Value::Choice(choice) = value else { return holds(self, value) };
         self.steps.taken += choice.arms.len();
-        let answers: Vec<_> = choice
+        let answers: SmallVec<[_; 8]> = choice
             .arms
             .iter()
             .map(|(condition, arm)| (*condition, self.condition_on(arm, holds)))
@@ -163,12 +164,12 @@ impl<'m> Machine<'m> {
                 };
                 let formula = match (
                     formula_about(unknown),
-                    unknown.facts.as_deref().map(|it| it.sort),
+                    unknown.facts().map(|it| it.sort),
                     other.integer(),
                 ) {
                     (Formula::Version, ..) => Formula::Version,
                     (_, Some(Sort::LengthOf(of)), Some(length @ 0..)) => {
-                        Formula::AtMost { of, length: length as usize, place: Place::default() }
+                        self.heap.conditions.at_most(of, length as usize, Place::default())
                     }
                     _ if other.is_nothing() => Formula::Opaque,
                     _ => Formula::Selects(unknown.id),
@@ -267,7 +268,7 @@ impl<'m> Machine<'m> {
             _ => None,
         };
         let mut bound = |of, length: i64| {
-            let formula = Formula::AtMost { of, length: length.max(0) as usize, place };
+            let formula = self.heap.conditions.at_most(of, length.max(0) as usize, place);
             self.heap.conditions.atom(of, FxBuildHasher.hash_one(("at most", length)) | 1, formula)
         };
         match (
@@ -287,7 +288,7 @@ impl<'m> Machine<'m> {
     }
 
     pub(super) fn contains(&mut self, whole: &Value<'m>, part: &Value<'m>) -> Condition {
-        let part = &self.narrowed(part.clone());
+        let part = &self.narrowed(*part);
         match whole {
             Value::Object(object) if !self.is_sequence(*object) => {
                 let Some(name) = self.key_name(part) else { return self.undecided() };
@@ -370,11 +371,7 @@ impl<'m> Machine<'m> {
                 [left, right].into_iter().for_each(|it| self.escape_keeping_shape(it));
                 let keeps_text = is_python && operator == Operator::Remainder
                     || [left, right].iter().any(|it| it.facts().is_some_and(|it| it.is_version));
-                if keeps_text {
-                    self.derived_from(&[left.clone(), right.clone()])
-                } else {
-                    self.unknown()
-                }
+                if keeps_text { self.derived_from(&[*left, *right]) } else { self.unknown() }
             }
         }
     }
@@ -414,7 +411,7 @@ impl<'m> Machine<'m> {
                     let id = *this
                         .heap
                         .unknown_members
-                        .entry((unknown.id, "\0typeof".into()))
+                        .entry((unknown.id, hashed("\0typeof")))
                         .or_insert(fresh);
                     return Value::Unknown(Unknown { id, facts: None });
                 }
@@ -426,9 +423,5 @@ impl<'m> Machine<'m> {
 }
 
 fn formula_about(unknown: &Unknown) -> Formula {
-    if unknown.facts.as_ref().is_some_and(|it| it.is_version) {
-        Formula::Version
-    } else {
-        Formula::Opaque
-    }
+    if unknown.facts().is_some_and(|it| it.is_version) { Formula::Version } else { Formula::Opaque }
 }

@@ -4,14 +4,12 @@
 //! older than the guard keeps the old value as the other side of a choice. A jump out of an arm
 //! leaves the rest of its target running under the guard that the jump was not taken.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashSet;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::conditions::{Condition, Formula};
-use super::value::{Arms, Choice, Moment, Value};
-use super::{Flow, Jump, Machine};
+use super::value::{Arm, Choice, Moment, Value};
+use super::{Flow, Jump, Machine, hashed};
 use crate::ir::{Label, Span};
 use crate::limits::{MAX_ALTERNATIVES, MAX_COMBINATIONS};
 
@@ -211,18 +209,18 @@ impl<'m> Machine<'m> {
         match test {
             Condition::TRUE => then,
             Condition::FALSE => otherwise,
-            _ => self.choice(smallvec![(test, then), (!test, otherwise)]),
+            _ => self.choice(&[(test, then), (!test, otherwise)]),
         }
     }
 
     /// One of `values`, and nothing is known of which.
     pub(super) fn any_of(&mut self, values: Vec<Value<'m>>) -> Value<'m> {
         let selector = self.now();
-        let arms = values
+        let arms: Vec<_> = values
             .into_iter()
             .map(|it| (self.heap.conditions.fresh(Formula::Selects(selector)), it))
             .collect();
-        self.choice(arms)
+        self.choice(&arms)
     }
 
     /// One of `values`, and the same one whenever the same unknown key picks from the same object.
@@ -232,12 +230,12 @@ impl<'m> Machine<'m> {
         values: Vec<Value<'m>>,
     ) -> Value<'m> {
         let (fresh, name) = (self.now(), format!("\0{object} {}", values.len()));
-        let selector = *self.heap.unknown_members.entry((key, name.into())).or_insert(fresh);
+        let selector = *self.heap.unknown_members.entry((key, hashed(&name))).or_insert(fresh);
         let arm = |(value, index)| {
             (self.heap.conditions.atom(selector, index, Formula::Selects(selector)), value)
         };
-        let arms = values.into_iter().zip(1..).map(arm).collect();
-        self.choice(arms)
+        let arms: Vec<_> = values.into_iter().zip(1..).map(arm).collect();
+        self.choice(&arms)
     }
 
     /// `value`, or else anything.
@@ -256,13 +254,13 @@ impl<'m> Machine<'m> {
         })
     }
 
-    fn choice(&mut self, mut arms: Arms<'m>) -> Value<'m> {
+    fn choice(&mut self, arms: &[Arm<'m>]) -> Value<'m> {
         let Some((_, first)) = arms.first() else { return self.unknown() };
         if arms.iter().all(|(_, arm)| arm.is(first)) {
-            return arms.swap_remove(0).1;
+            return *first;
         }
         let is_blank =
-            |value: &Value<'m>| matches!(value, Value::Unknown(it) if it.facts.is_none());
+            |value: &Value<'m>| matches!(value, Value::Unknown(it) if it.facts().is_none());
         let is_plain = |value: &Value<'m>| {
             matches!(
                 value,
@@ -284,7 +282,8 @@ impl<'m> Machine<'m> {
             sizes.fold((0, 0), |(leaves, depth), arm| (leaves + arm.0, depth.max(arm.1 + 1)));
         self.steps.taken += arms.len() + leaves / 2;
         let long_length = values().map(Value::long_length).sum();
-        let value = Value::Choice(Rc::new(Choice { arms, leaves, depth, long_length }));
+        let arms = self.context.arena.keep_all(arms);
+        let value = Value::Choice(self.keep(Choice { arms, leaves, depth, long_length }));
         if leaves <= MAX_PLAIN_ALTERNATIVES {
             value
         } else if leaves > self.most_alternatives(&value) {
@@ -315,8 +314,8 @@ impl<'m> Machine<'m> {
         value.for_each_leaf(&mut |leaf| match kept.len() < MAX_COMBINATIONS
             && !matches!(leaf, Value::Unknown(_))
         {
-            true => kept.extend(kept.iter().all(|it| !it.is(leaf)).then(|| leaf.clone())),
-            false => rest.push(leaf.clone()),
+            true => kept.extend(kept.iter().all(|it| !it.is(leaf)).then_some(*leaf)),
+            false => rest.push(*leaf),
         });
         if !rest.is_empty() {
             rest.iter().for_each(|it| self.escape(it));
@@ -332,28 +331,41 @@ impl<'m> Machine<'m> {
     }
 
     /// `value` without the outer choices that this path has made already.
+    #[inline]
     pub(super) fn narrowed(&self, mut value: Value<'m>) -> Value<'m> {
         while let Value::Choice(choice) = &value
-            && let [(test, then), (_, otherwise)] = &choice.arms[..]
+            && let [(test, then), (_, otherwise)] = choice.arms
             && let Some(holds) = self.heap.conditions.decide(*test)
         {
-            value = if holds { then.clone() } else { otherwise.clone() };
+            value = if holds { *then } else { *otherwise };
         }
         value
     }
 
     /// Does `work` on each value that `value` may be, under the condition that it is.
+    #[inline]
     pub(super) fn each(
+        &mut self,
+        value: Value<'m>,
+        work: &mut impl FnMut(&mut Self, Value<'m>) -> Value<'m>,
+    ) -> Value<'m> {
+        match value {
+            Value::Choice(_) => self.each_arm(value, work),
+            leaf => work(self, leaf),
+        }
+    }
+
+    fn each_arm(
         &mut self,
         value: Value<'m>,
         work: &mut dyn FnMut(&mut Self, Value<'m>) -> Value<'m>,
     ) -> Value<'m> {
-        let Value::Choice(choice) = &value else { return work(self, value) };
+        let Value::Choice(choice) = value else { return work(self, value) };
         self.steps.taken += choice.arms.len() / 4;
         let mut live = SmallVec::<[_; 8]>::new();
-        for (condition, arm) in &choice.arms {
+        for (condition, arm) in choice.arms {
             match self.heap.conditions.decide(*condition) {
-                Some(true) => return self.each(arm.clone(), work),
+                Some(true) => return self.each_arm(*arm, work),
                 Some(false) => {}
                 None => live.push((*condition, arm)),
             }
@@ -368,7 +380,7 @@ impl<'m> Machine<'m> {
             let blurred = self.blur(&value);
             return work(self, blurred);
         }
-        let (mark, mut results) = (self.mark(), Arms::new());
+        let (mark, mut results) = (self.mark(), SmallVec::<[_; 8]>::new());
         self.steps.taken += 2 * live.len();
         for (condition, arm) in live {
             // The arms of one choice within another are alternatives, not combinations.
@@ -378,13 +390,12 @@ impl<'m> Machine<'m> {
                 (self.path.combinations, self.path.choices) = (combinations - 1, before.1 + 1);
             }
             results.extend(
-                self.under(condition, |this| this.each(arm.clone(), work))
-                    .map(|it| (condition, it)),
+                self.under(condition, |this| this.each_arm(*arm, work)).map(|it| (condition, it)),
             );
             (self.path.combinations, self.path.choices) = before;
         }
         self.rejoin(mark, |_| false);
-        self.choice(results)
+        self.choice(&results)
     }
 
     /// Does `work` on each combination of what `values` may be.
@@ -398,13 +409,13 @@ impl<'m> Machine<'m> {
             return work(self, values);
         }
         self.steps.taken += values.len() / 8;
-        let mut values: Vec<_> = values.iter().map(|it| self.narrowed(it.clone())).collect();
+        let mut values: Vec<_> = values.iter().map(|it| self.narrowed(*it)).collect();
         // So many are as good as unknown.
         if values.iter().filter(|it| is_choice(it)).count() > MAX_COMBINATIONS {
             values.iter_mut().filter(|it| is_choice(it)).for_each(|it| *it = self.blur(it));
         }
         let Some(first) = values.iter().position(is_choice) else { return work(self, &values) };
-        self.each(values[first].clone(), &mut |this, leaf| {
+        self.each(values[first], &mut |this, leaf| {
             values[first] = leaf;
             this.each_of(&values, work)
         })
@@ -417,7 +428,7 @@ impl<'m> Machine<'m> {
         values: &[Value<'m>],
         work: &mut dyn FnMut(&mut Self, &[Value<'m>]) -> Value<'m>,
     ) -> Value<'m> {
-        let tests = values.iter().filter_map(|it| match self.narrowed(it.clone()) {
+        let tests = values.iter().filter_map(|it| match self.narrowed(*it) {
             Value::Choice(choice) => Some(choice.arms[0].0),
             _ => None,
         });
@@ -427,12 +438,12 @@ impl<'m> Machine<'m> {
         }
         let samples = [false, true].map(|takes_last| {
             let (mark, mut taken) = (self.mark(), Condition::TRUE);
-            let leaves = values.iter().map(|it| self.pick(it.clone(), takes_last, &mut taken));
+            let leaves = values.iter().map(|it| self.pick(*it, takes_last, &mut taken));
             let sample = leaves.collect::<Option<Vec<_>>>().map(|it| (taken, work(self, &it)));
             self.restore(mark);
             sample
         });
-        let blurred = values.iter().map(|it| match self.narrowed(it.clone()) {
+        let blurred = values.iter().map(|it| match self.narrowed(*it) {
             choice @ Value::Choice(_) => self.blur(&choice),
             sure => sure,
         });
@@ -453,7 +464,7 @@ impl<'m> Machine<'m> {
         let mut live = choice.arms.iter().filter(|it| conditions.decide(it.0) != Some(false));
         let (condition, arm) = if takes_last { live.next_back() } else { live.next() }?;
         *taken = conditions.and(*taken, *condition);
-        conditions.assume(*condition).then(|| self.pick(arm.clone(), takes_last, taken))?
+        conditions.assume(*condition).then(|| self.pick(*arm, takes_last, taken))?
     }
 
     /// What a place holds once `new` has been written over `old` where `condition` holds.
@@ -466,7 +477,7 @@ impl<'m> Machine<'m> {
         let old = match &old {
             // The last write was on this same path, so it is gone.
             Value::Choice(choice) if choice.arms.len() == 2 && choice.arms[0].0 == condition => {
-                choice.arms[1].1.clone()
+                choice.arms[1].1
             }
             _ => old,
         };

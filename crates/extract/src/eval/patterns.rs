@@ -4,6 +4,7 @@ use rexamine_matcher::syntax::Dialect;
 use rustc_hash::FxHashMap;
 
 use super::Machine;
+use super::arena::glyphs_of;
 use super::value::{Argument, Moment, PatternId, RunId, Text, Value};
 use crate::FlagMisuse;
 use crate::glyphs::{self, Glyph};
@@ -55,7 +56,7 @@ impl<'m> Machine<'m> {
         flags: &str,
         at: Place,
     ) -> Value<'m> {
-        let glyphs = Text::written(self.module(), literal, at).glyphs().to_vec();
+        let glyphs = glyphs_of(self.module(), literal);
         Value::Pattern(self.add_pattern(glyphs, at, None, Options::new(Dialect::Js, flags)))
     }
 
@@ -66,7 +67,7 @@ impl<'m> Machine<'m> {
         options: &Options,
         call: Place,
     ) -> Value<'m> {
-        self.each(source.value.clone(), &mut |this, value| match &value {
+        self.each(source.value, &mut |this, value| match &value {
             Value::Pattern(_) => value,
             _ if this.path.choices > 0 && !this.heap.conditions.can_hold() => Value::Undefined,
             Value::Text(text) => {
@@ -129,9 +130,7 @@ impl<'m> Machine<'m> {
         }
         let (mut unescaped, mut is_withdrawn) = (Vec::new(), self.path.expects_failure);
         for (index, hole) in glyphs.iter().enumerate().filter(|(_, it)| it.is_hole()) {
-            let Some(facts) =
-                self.heap.holes.get(hole.c as usize).and_then(|it| it.facts.as_deref())
-            else {
+            let Some(facts) = self.heap.holes.get(hole.c as usize).and_then(|it| it.facts()) else {
                 continue;
             };
             if let Some(limit) = facts.limit {

@@ -31,6 +31,9 @@ pub struct Reach {
 
 impl<'m> Machine<'m> {
     pub(super) fn note_pattern_site(&mut self, at: Place, pattern: PatternId) {
+        if !self.context.lists_offers {
+            return;
+        }
         let root = self.context.root.id;
         let outermost =
             self.path.frames.iter().filter_map(|it| it.call).chain([at]).find(|it| it.file == root);
@@ -38,26 +41,33 @@ impl<'m> Machine<'m> {
     }
 
     pub(super) fn note_call(&mut self, callee: &Closure<'m>) {
-        if self.frame().covers && callee.module == 0 {
+        if self.context.lists_offers && self.frame().covers && callee.module == 0 {
             self.work.reach.calls.push((self.frame().function, callee.id));
         }
     }
 
     pub(super) fn note_method_call(&mut self, name: &str) {
-        if self.frame().covers {
+        if self.context.lists_offers && self.frame().covers {
             self.work.reach.method_calls.push((self.frame().function, name.into()));
         }
     }
 
     pub(super) fn note_result(&mut self, closure: &Closure<'m>, result: &Value<'m>) {
         let is_for_display = matches!(closure.function.name.as_str(), "__repr__" | "__str__");
-        if closure.module == 0 && !is_for_display && self.has_pattern(result) {
+        if self.context.lists_offers
+            && closure.module == 0
+            && !is_for_display
+            && self.has_pattern(result)
+        {
             let (held, _) = self.held_in(result);
             self.work.reach.results.entry(closure.id).or_default().extend(held);
         }
     }
 
     pub(super) fn note_export(&mut self, name: Name, value: &Value<'m>) {
+        if !self.context.lists_offers {
+            return;
+        }
         let (held, mut functions) = self.held_in(value);
         functions.retain(|_| !self.work.reach.sites.is_empty());
         if !held.is_empty() || !functions.is_empty() {
@@ -69,7 +79,7 @@ impl<'m> Machine<'m> {
     /// could be one. Then the root's functions among its parts.
     fn held_in(&mut self, value: &Value<'m>) -> (Vec<Place>, Vec<FunctionId>) {
         let (mut places, mut functions) = (Vec::new(), Vec::new());
-        let (mut pending, mut visited) = (vec![value.clone()], FxHashSet::default());
+        let (mut pending, mut visited) = (vec![*value], FxHashSet::default());
         while let Some(value) = pending.pop() {
             if self.work.reach.visits + places.len() > MAX_VISITS {
                 places = vec![Place { file: self.context.root.id, span: Span::default() }];
@@ -98,7 +108,7 @@ impl<'m> Machine<'m> {
                 Value::Object(id) if !visited.insert(*id) => {}
                 Value::Object(id) => {
                     let object = &self.heap.objects[*id];
-                    let initialiser = object.class.iter().filter_map(|it| it.initialiser.clone());
+                    let initialiser = object.class.iter().filter_map(|it| it.initialiser);
                     let fields = object.fields.values().flat_map(|it| [&it.value, &it.key]);
                     pending.extend(initialiser.map(Value::Function));
                     pending

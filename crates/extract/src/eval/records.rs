@@ -19,9 +19,11 @@ impl<'m> Machine<'m> {
         for name in declared.flatten() {
             names.extend((!names.contains(name)).then(|| name.clone()));
         }
-        let keywords = invocation.keywords.iter().map(|(name, argument)| (name, argument));
-        for (name, argument) in names.iter().zip(&invocation.positional).chain(keywords) {
-            let field = Field { value: argument.value.clone(), key: Value::Unset, at: argument.at };
+        let keywords = invocation.keywords.iter().map(|(name, argument)| (*name, argument));
+        for (name, argument) in
+            names.iter().map(Name::as_str).zip(&invocation.positional).chain(keywords)
+        {
+            let field = Field { value: argument.value, key: Value::Unset, at: argument.at };
             self.set_field(instance, name, field);
         }
         if self.inherits_from(instance, |base| base == NAMED_TUPLE) {
@@ -60,7 +62,7 @@ impl<'m> Machine<'m> {
             !name.starts_with('_') && !matches!(field.value, Value::Function(_))
         };
         (own.shape == Shape::Class && self.inherits_from(class, |base| base.starts_with("enum.")))
-            .then(|| own.fields.iter().filter(is_member).map(|it| it.1.value.clone()).collect())
+            .then(|| own.fields.iter().filter(is_member).map(|it| it.1.value).collect())
     }
 
     fn inherits_from(&self, object: ObjectId, is_base: impl Fn(&str) -> bool) -> bool {

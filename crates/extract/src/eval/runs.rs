@@ -1,7 +1,5 @@
 //! Running a pattern, and what the program does with its matches.
 
-use std::rc::Rc;
-
 use rexamine_matcher::syntax::{GroupName, Mode};
 
 use super::Machine;
@@ -46,7 +44,7 @@ impl<'m> Machine<'m> {
     /// Notes what the matches of a run are replaced by: a template, or a function of the match.
     pub(super) fn replace_with(&mut self, run: RunId, Argument { value, at }: &Argument<'m>) {
         self.seen.runs[run].yes_or_no = false;
-        let value = self.narrowed(value.clone());
+        let value = self.narrowed(*value);
         if let Some(template) = value.whole_text() {
             let mut template = template.to_vec();
             glyphs::join_surrogates(&mut template);
@@ -63,9 +61,8 @@ impl<'m> Machine<'m> {
                     is_open: self.family() == Family::JavaScript,
                     ..Invocation::of([found], *at)
                 };
-                let result = self.any_number_of_times(|this| {
-                    Ok(this.apply(value.clone(), Value::Unset, &invocation))
-                });
+                let result = self
+                    .any_number_of_times(|this| Ok(this.apply(value, Value::Unset, &invocation)));
                 self.escape(&result);
             }
             _ => {
@@ -78,10 +75,10 @@ impl<'m> Machine<'m> {
 
     /// Some part of what a run matched.
     pub(super) fn matched_text(&mut self, run: RunId) -> Value<'m> {
-        let run = &mut self.seen.runs[run];
+        let (run, arena) = (&mut self.seen.runs[run], self.context.arena);
         run.yes_or_no = false;
         let taint = run.text.from_request.iter().fold(None, |before, &place| {
-            Some(Rc::new(Taint { source: Source::Request, place, before }))
+            Some(arena.keep(Taint { source: Source::Request, place, before }))
         });
         // The pattern has chosen what it can hold.
         let facts = Facts {
@@ -206,7 +203,7 @@ impl<'m> Machine<'m> {
     ) -> Option<Value<'m>> {
         let mut is_known = text.text().is_some();
         let result = is_known.then(|| {
-            self.each(replacement.value.clone(), &mut |this, value| {
+            self.each(replacement.value, &mut |this, value| {
                 let result = this.replace_matches(
                     pattern,
                     text,

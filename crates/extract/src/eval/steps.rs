@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{Function, Module, Place};
+use crate::ir::{Function, Place};
 use crate::limits::{CALL_STEPS, ENTRY_STEPS, ENTRY_STEPS_A_BYTE, FILE_STEPS, FILE_STEPS_A_NODE};
 
 #[derive(Default)]
@@ -22,8 +22,7 @@ pub struct Steps {
 }
 
 impl Steps {
-    pub fn for_file(module: &Module) -> Self {
-        let nodes: usize = module.functions.iter().map(|it| it.summary.size).sum();
+    pub fn for_file(nodes: usize) -> Self {
         Steps { limit: FILE_STEPS + FILE_STEPS_A_NODE * nodes, ..Steps::default() }
     }
 

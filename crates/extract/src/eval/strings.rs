@@ -1,7 +1,5 @@
 //! Making strings, and joining them.
 
-use std::rc::Rc;
-
 use super::objects::Elements;
 use super::value::{Sort, Text, Value};
 use super::{Flow, Jump, Machine};
@@ -27,7 +25,7 @@ impl<'m> Machine<'m> {
         }
         self.steps.copied += glyphs.len();
         self.steps.taken += glyphs.len().min(256) / 16;
-        Value::Text(Rc::new(Text::computed(glyphs, is_bytes, at)))
+        Value::Text(self.keep(Text::computed(self.context.arena.keep_all(&glyphs), is_bytes, at)))
     }
 
     pub(super) fn implied(&mut self, text: &str, at: Place) -> Value<'m> {
@@ -61,7 +59,11 @@ impl<'m> Machine<'m> {
                     && self.heap.objects[*list].items.iter().all(|it| it.text().is_some())
                     && !self.heap.objects[*list].is_open =>
             {
-                let comma = Text::computed(glyphs::implied(",", at), false, at);
+                let comma = Text::computed(
+                    self.context.arena.keep_all(&glyphs::implied(",", at)),
+                    false,
+                    at,
+                );
                 let joined = self.join(value, &comma, at);
                 return self.spell(&joined, at, into);
             }
@@ -143,7 +145,7 @@ impl<'m> Machine<'m> {
 
     /// A chain of `+`, which joins text from the first term on that is known to be text.
     pub(super) fn add(&mut self, terms: &[Value<'m>], places: &[Place], at: Place) -> Value<'m> {
-        let (mut total, mut place) = (terms[0].clone(), places[0]);
+        let (mut total, mut place) = (terms[0], places[0]);
         for next in 1..terms.len() {
             let is_text = |value: &Value<'m>| !value.may_be(&|it| it.text().is_none());
             if is_text(&total) || is_text(&terms[next]) && total.object().is_none() {
@@ -152,7 +154,7 @@ impl<'m> Machine<'m> {
                 return self.concatenate(&parts, &[&[place], &places[next..]].concat(), &[], at);
             }
             let pair = [place, places[next]];
-            total = self.each_of(&[total, terms[next].clone()], &mut |this, values| {
+            total = self.each_of(&[total, terms[next]], &mut |this, values| {
                 this.add_pair(values, &pair, at)
             });
             place.span.end = place.span.end.max(places[next].span.end);
@@ -199,7 +201,7 @@ impl<'m> Machine<'m> {
     /// The elements of `list` joined by `separator`, which no fix may change: it stands for any number of copies.
     pub(super) fn join(&mut self, list: &Value<'m>, separator: &Text<'m>, at: Place) -> Value<'m> {
         let between = glyphs::fixed(separator.glyphs());
-        self.each(list.clone(), &mut |this, list| {
+        self.each(*list, &mut |this, list| {
             let mut elements = this.elements(&list);
             if !elements.is_exact {
                 elements.items.iter().for_each(|it| this.escape(it));
@@ -212,7 +214,7 @@ impl<'m> Machine<'m> {
                     .items
                     .iter_mut()
                     .filter(|it| matches!(it, Value::Null))
-                    .for_each(|it| *it = empty.clone());
+                    .for_each(|it| *it = empty);
             }
             match elements.items.is_empty() {
                 true => this.text(Vec::new(), separator.is_bytes, at),

@@ -1,7 +1,5 @@
 //! Unknown values, and how what is known of one carries over to those made from it.
 
-use std::rc::Rc;
-
 use rexamine_matcher::syntax::Text;
 
 use super::Machine;
@@ -16,12 +14,16 @@ const MAX_PATH_LENGTH: usize = 120;
 /// The longest constant that is kept as a sample of what a pattern is run on.
 const MAX_SAMPLE: usize = 1_000;
 
+pub fn dotted(path: &str, member: &str) -> Name {
+    Name::from_iter([path, ".", member])
+}
+
 impl<'m> Machine<'m> {
     pub(super) fn unknown(&mut self) -> Value<'m> {
         Value::Unknown(Unknown { id: self.now(), facts: None })
     }
 
-    pub(super) fn unknown_with(&mut self, facts: Facts) -> Value<'m> {
+    pub(super) fn unknown_with(&mut self, facts: Facts<'m>) -> Value<'m> {
         let Facts {
             sort,
             path,
@@ -39,7 +41,7 @@ impl<'m> Machine<'m> {
             || cap.is_some()
             || limit.is_some();
         let says_something = says_something || *is_one_line || *has_known_ending || *is_version;
-        Value::Unknown(Unknown { id: self.now(), facts: says_something.then(|| Rc::new(facts)) })
+        Value::Unknown(Unknown { id: self.now(), facts: says_something.then(|| self.keep(facts)) })
     }
 
     pub(super) fn unknown_of(&mut self, sort: Sort) -> Value<'m> {
@@ -52,29 +54,32 @@ impl<'m> Machine<'m> {
 
     /// What a global, a library's name or a parameter stands for. The path is kept only while it may
     /// lead to something that is built in or has a row.
-    pub(super) fn named(&mut self, path: Name, at: Place) -> Value<'m> {
-        if let Some(value) = self.builtin_value(&path, at) {
+    pub(super) fn named(&mut self, path: &str, at: Place) -> Value<'m> {
+        if let Some(value) = self.builtin_value(path, at) {
             return value;
         }
         let libraries = self.context.libraries;
-        if let Some(row) = libraries.source(&path, self.module()) {
-            let taint = Some(Rc::new(Taint { source: row.source(), place: at, before: None }));
+        if let Some(row) = libraries.source(path, self.module()) {
+            let taint = Some(self.keep(Taint { source: row.source(), place: at, before: None }));
             return self.unknown_with(Facts {
                 taint,
                 is_one_line: row.one_line,
                 ..Facts::default()
             });
         }
-        let leads_on = path.len() < MAX_PATH_LENGTH
-            && (self.is_builtin(&path) || libraries.may_lead_on(&path));
-        self.unknown_with(Facts { path: leads_on.then_some(path), ..Facts::default() })
+        let leads_on =
+            path.len() < MAX_PATH_LENGTH && (self.is_builtin(path) || libraries.may_lead_on(path));
+        self.unknown_with(Facts {
+            path: leads_on.then(|| self.context.arena.keep_str(path)),
+            ..Facts::default()
+        })
     }
 
     /// What holds of a string, or of whatever else `value` may be.
-    pub(super) fn facts_of(&mut self, value: &Value<'m>) -> Facts {
+    pub(super) fn facts_of(&mut self, value: &Value<'m>) -> Facts<'m> {
         match value {
             Value::Unknown(unknown) => {
-                let mut facts = unknown.facts.as_deref().cloned().unwrap_or_default();
+                let mut facts = unknown.facts().cloned().unwrap_or_default();
                 facts.cap = facts.cap.into_iter().chain(self.heap.conditions.cap(unknown.id)).min();
                 Facts { path: None, ..facts }
             }
@@ -131,7 +136,7 @@ impl<'m> Machine<'m> {
                     .flat_map(|it| it.glyphs());
                 let holes = holes
                     .filter(|it| it.is_hole())
-                    .filter_map(|it| self.heap.holes.get(it.c as usize)?.facts.as_deref());
+                    .filter_map(|it| self.heap.holes.get(it.c as usize)?.facts());
                 merged = leaf
                     .facts()
                     .into_iter()
@@ -146,45 +151,38 @@ impl<'m> Machine<'m> {
     }
 
     /// An element, a member or the result of a method of an unknown value.
-    pub(super) fn part_of(&mut self, whole: &Unknown) -> Value<'m> {
-        let Some(facts) = whole.facts.as_deref() else { return self.unknown() };
+    pub(super) fn part_of(&mut self, whole: &Unknown<'m>) -> Value<'m> {
+        let Some(facts) = whole.facts() else { return self.unknown() };
         let facts = match facts.sort {
             Sort::Matches(run) => return Value::Match(run),
-            Sort::Pieces => Facts { sort: Sort::String, ..facts.clone() },
+            Sort::Pieces => Facts { sort: Sort::String, ..*facts },
             Sort::File => Facts {
                 sort: Sort::String,
                 is_one_line: true,
                 has_known_ending: true,
                 ..Facts::default()
             },
-            _ => Facts {
-                sort: Sort::Any,
-                path: None,
-                cap: None,
-                has_known_ending: false,
-                ..facts.clone()
-            },
+            _ => {
+                Facts { sort: Sort::Any, path: None, cap: None, has_known_ending: false, ..*facts }
+            }
         };
         self.unknown_with(facts)
     }
 
     /// The same value, which a call `at` has handed on.
     pub(super) fn handed_on(&mut self, value: Value<'m>, at: Place) -> Value<'m> {
-        let Value::Unknown(Unknown { id, facts: Some(facts) }) = &value else { return value };
-        let Some(before) = &facts.taint else { return value };
+        let Value::Unknown(Unknown { id, facts: Some(facts) }) = value else { return value };
+        let Some(before) = facts.taint else { return value };
         let taint =
-            Some(Rc::new(Taint { source: before.source, place: at, before: Some(before.clone()) }));
-        Value::Unknown(Unknown {
-            id: *id,
-            facts: Some(Rc::new(Facts { taint, ..Facts::clone(facts) })),
-        })
+            Some(self.keep(Taint { source: before.source, place: at, before: Some(before) }));
+        Value::Unknown(Unknown { id, facts: Some(self.keep(Facts { taint, ..*facts })) })
     }
 
     /// The glyph that stands for `value` in a string.
     pub(super) fn hole(&mut self, value: &Value<'m>, at: Place) -> Glyph {
         let number = match value {
             Value::Unknown(unknown) => {
-                self.heap.holes.push(unknown.clone());
+                self.heap.holes.push(*unknown);
                 self.heap.holes.len() - 1
             }
             _ => {
@@ -219,13 +217,13 @@ impl<'m> Machine<'m> {
 }
 
 /// What holds of a value that is one or the other.
-fn merge(a: Facts, b: Facts) -> Facts {
+fn merge<'m>(a: Facts<'m>, b: Facts<'m>) -> Facts<'m> {
     let danger = |it: &Facts| it.taint.as_ref().map(|taint| (!it.is_quoted, taint.source));
     let worse = if danger(&b) > danger(&a) { &b } else { &a };
     Facts {
         sort: if a.sort == b.sort { a.sort } else { Sort::Any },
         path: None,
-        taint: worse.taint.clone(),
+        taint: worse.taint,
         is_quoted: worse.is_quoted,
         cap: a.cap.zip(b.cap).map(|(a, b)| a.max(b)),
         is_one_line: a.is_one_line && b.is_one_line,

@@ -1,19 +1,18 @@
 //! What an expression can come to.
 
-use std::cell::{Cell, OnceCell};
-use std::path::Path;
+use std::cell::Cell;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
-use smallvec::SmallVec;
 
+use super::arena::Arena;
 use super::conditions::Condition;
 use crate::Source;
 use crate::glyphs::{self, Glyph};
-use crate::ir::{self, Family, FunctionId, Import, Literal, Module, Name, Place, Shape};
+use crate::ir::{self, FileId, FunctionId, Import, Literal, Module, Name, Place, Shape};
 use crate::limits::{LONG_STRING, Limit};
-use crate::literal::decode;
+
 use crate::quoting::Form;
 
 /// Indices into the evaluator's own lists.
@@ -25,7 +24,7 @@ pub type RunId = usize;
 /// A reading of the evaluator's counter. It orders the births of things, and names unknown values.
 pub type Moment = u32;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Default)]
 pub enum Value<'m> {
     /// Nothing has been put here.
     #[default]
@@ -34,23 +33,23 @@ pub enum Value<'m> {
     Null,
     Bool(bool),
     Number(f64),
-    Text(Rc<Text<'m>>),
+    Text(&'m Text<'m>),
     Object(ObjectId),
-    Function(Rc<Closure<'m>>),
-    Bound(Rc<Bound<'m>>),
+    Function(&'m Closure<'m>),
+    Bound(&'m Bound<'m>),
     Pattern(PatternId),
     /// The result of a run: a match, or none.
     Match(RunId),
     /// Python's `re.I | re.M`.
     Flags(Flags),
     /// A module of the project, or a folder of them. It is read when a name is asked of it.
-    Namespace(Rc<Path>),
-    /// What a variable holds until it is first read.
-    Import(&'m Import, ModuleId),
+    Namespace(FileId),
+    /// What a variable holds until it is first read, with the [`ModuleId`] of its importer.
+    Import(&'m Import, u32),
     /// True where the condition holds, and otherwise false.
     Test(Condition),
-    Choice(Rc<Choice<'m>>),
-    Unknown(Unknown),
+    Choice(&'m Choice<'m>),
+    Unknown(Unknown<'m>),
 }
 
 pub struct Text<'m> {
@@ -61,22 +60,33 @@ pub struct Text<'m> {
     pub is_escaped: Cell<bool>,
     /// Most literals are never looked into, so each is decoded only when it is.
     pub literal: Option<(&'m Module, &'m Literal)>,
-    glyphs: OnceCell<Vec<Glyph>>,
+    glyphs: Cell<Glyphs<'m>>,
+}
+
+#[derive(Clone, Copy)]
+enum Glyphs<'m> {
+    Known(&'m [Glyph]),
+    ToDecodeIn(&'m Arena<'m>),
 }
 
 impl<'m> Text<'m> {
-    pub fn written(module: &'m Module, literal: &'m Literal, made_at: Place) -> Self {
+    pub fn written(
+        module: &'m Module,
+        literal: &'m Literal,
+        made_at: Place,
+        arena: &'m Arena<'m>,
+    ) -> Self {
         Text {
             made_at,
             is_bytes: matches!(literal.quoting.form, Form::Python { bytes: true, .. }),
             is_patternlike: literal.is_patternlike,
             is_escaped: Cell::new(false),
             literal: Some((module, literal)),
-            glyphs: OnceCell::new(),
+            glyphs: Cell::new(Glyphs::ToDecodeIn(arena)),
         }
     }
 
-    pub fn computed(glyphs: Vec<Glyph>, is_bytes: bool, made_at: Place) -> Self {
+    pub fn computed(glyphs: &'m [Glyph], is_bytes: bool, made_at: Place) -> Self {
         let is_patternlike =
             ir::is_patternlike(glyphs.iter().filter(|it| !it.is_hole()).map(|it| it.c));
         Text {
@@ -85,32 +95,27 @@ impl<'m> Text<'m> {
             is_patternlike,
             is_escaped: Cell::new(false),
             literal: None,
-            glyphs: glyphs.into(),
+            glyphs: Cell::new(Glyphs::Known(glyphs)),
         }
     }
 
-    pub fn glyphs(&self) -> &[Glyph] {
-        self.glyphs.get_or_init(|| {
-            let mut glyphs = Vec::new();
-            if let Some((module, literal)) = self.literal {
-                decode(
-                    module.code(),
-                    Place { file: module.id, span: literal.inside },
-                    literal.quoting,
-                    &mut glyphs,
-                );
-                if module.family == Family::JavaScript {
-                    glyphs::split_surrogates(&mut glyphs);
-                }
+    #[inline]
+    pub fn glyphs(&self) -> &'m [Glyph] {
+        match (self.glyphs.get(), self.literal) {
+            (Glyphs::Known(glyphs), _) => glyphs,
+            (Glyphs::ToDecodeIn(arena), Some((module, literal))) => {
+                let glyphs = arena.decoded(module, literal);
+                self.glyphs.set(Glyphs::Known(glyphs));
+                glyphs
             }
-            glyphs
-        })
+            (Glyphs::ToDecodeIn(_), None) => &[],
+        }
     }
 
     /// All of it, if it has no holes.
     pub fn known(&self) -> Option<Name> {
         let written = self.literal.map(|(module, literal)| module.written(literal.inside));
-        match written.filter(|it| !it.contains(['\\', '\r', '{', '}'])) {
+        match written.filter(|it| !it.bytes().any(|it| matches!(it, b'\\' | b'\r' | b'{' | b'}'))) {
             Some(plain) => Some(plain.into()),
             None => glyphs::known(self.glyphs()),
         }
@@ -139,11 +144,11 @@ pub struct Flags {
     pub is_partly_unknown: bool,
 }
 
-pub type Arms<'m> = SmallVec<[(Condition, Value<'m>); 2]>;
+pub type Arm<'m> = (Condition, Value<'m>);
 
 /// One of several values. The conditions of its arms exclude each other, and one of them holds.
 pub struct Choice<'m> {
-    pub arms: Arms<'m>,
+    pub arms: &'m [Arm<'m>],
     /// How many values it may be in all.
     pub leaves: usize,
     pub depth: usize,
@@ -151,20 +156,35 @@ pub struct Choice<'m> {
     pub long_length: usize,
 }
 
-#[derive(Clone)]
-pub struct Unknown {
+impl<'m> Choice<'m> {
+    #[inline(never)]
+    fn may_be(&self, test: &impl Fn(&Value<'m>) -> bool) -> bool {
+        self.arms.iter().any(|(_, arm)| arm.may_be(test))
+    }
+}
+
+/// Packed, so that a value takes two words.
+#[derive(Clone, Copy)]
+#[repr(Rust, packed(4))]
+pub struct Unknown<'m> {
     /// Equal for two readings of the same value.
     pub id: Moment,
-    pub facts: Option<Rc<Facts>>,
+    pub facts: Option<&'m Facts<'m>>,
+}
+
+impl<'m> Unknown<'m> {
+    pub fn facts(self) -> Option<&'m Facts<'m>> {
+        self.facts
+    }
 }
 
 /// What is known of an unknown value.
-#[derive(Clone, Default)]
-pub struct Facts {
+#[derive(Clone, Copy, Default)]
+pub struct Facts<'m> {
     pub sort: Sort,
     /// How it was reached from a global, a library or a parameter: `flask.request.args`, `ajv().compile`.
-    pub path: Option<Name>,
-    pub taint: Option<Rc<Taint>>,
+    pub path: Option<&'m str>,
+    pub taint: Option<&'m Taint<'m>>,
     /// Its special characters have been escaped.
     pub is_quoted: bool,
     pub cap: Option<(usize, Place)>,
@@ -198,15 +218,15 @@ pub enum Sort {
 }
 
 /// The way by which text came from outside, last step first.
-pub struct Taint {
+pub struct Taint<'m> {
     pub source: Source,
     pub place: Place,
-    pub before: Option<Rc<Taint>>,
+    pub before: Option<&'m Taint<'m>>,
 }
 
-impl Taint {
+impl Taint<'_> {
     pub fn way(&self) -> Vec<Place> {
-        let steps = std::iter::successors(Some(self), |it| it.before.as_deref());
+        let steps = std::iter::successors(Some(self), |it| it.before);
         let mut way: Vec<_> = steps.map(|it| it.place).collect();
         way.reverse();
         way
@@ -237,19 +257,26 @@ pub struct Closure<'m> {
 pub struct Bound<'m> {
     pub callee: Callee<'m>,
     pub receiver: Value<'m>,
-    pub positional: Vec<Argument<'m>>,
-    pub keywords: Vec<(Name, Argument<'m>)>,
+    pub positional: &'m [Argument<'m>],
+    pub keywords: &'m [(&'m str, Argument<'m>)],
 }
 
+impl<'m> Bound<'m> {
+    pub fn new(callee: Callee<'m>, receiver: Value<'m>) -> Self {
+        Bound { callee, receiver, positional: &[], keywords: &[] }
+    }
+}
+
+#[derive(Clone, Copy)]
 pub enum Callee<'m> {
     Value(Value<'m>),
     /// A built-in method of the receiver.
-    Method(Name),
+    Method(&'m str),
     /// What a property holds that is worked out each time it is read.
-    Getter(Rc<Closure<'m>>),
+    Getter(&'m Closure<'m>),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub struct Argument<'m> {
     pub value: Value<'m>,
     pub at: Place,
@@ -261,7 +288,7 @@ pub struct Object<'m> {
     pub items: Vec<Value<'m>>,
     pub fields: IndexMap<Name, Field<'m>, FxBuildHasher>,
     /// Where a member that it lacks is looked for, in order.
-    pub ancestors: Rc<[ObjectId]>,
+    pub ancestors: &'m [ObjectId],
     pub class: Option<Rc<ClassFacts<'m>>>,
     /// It may hold more than is known, and its items may be in any order.
     pub is_open: bool,
@@ -270,7 +297,7 @@ pub struct Object<'m> {
     pub born: Moment,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub struct Field<'m> {
     pub value: Value<'m>,
     /// Unset if the key is only the field's name, which is then written `at`.
@@ -285,12 +312,13 @@ pub struct ClassFacts<'m> {
     pub source: &'m str,
     /// The paths of the bases that are not the project's.
     pub foreign_bases: Vec<Name>,
-    pub initialiser: Option<Rc<Closure<'m>>>,
+    pub initialiser: Option<&'m Closure<'m>>,
     pub record_fields: Option<Vec<Name>>,
 }
 
 impl<'m> Value<'m> {
     /// The length of the long strings that it may be. A literal counts as it is written.
+    #[inline]
     pub fn long_length(&self) -> usize {
         let length = match self {
             Value::Choice(choice) => choice.long_length,
@@ -302,18 +330,18 @@ impl<'m> Value<'m> {
         if length < LONG_STRING { 0 } else { length }
     }
 
-    pub fn facts(&self) -> Option<&Facts> {
+    pub fn facts(&self) -> Option<&'m Facts<'m>> {
         match self {
-            Value::Unknown(unknown) => unknown.facts.as_deref(),
+            Value::Unknown(unknown) => unknown.facts(),
             _ => None,
         }
     }
 
-    pub fn path(&self) -> Option<&str> {
-        self.facts()?.path.as_deref()
+    pub fn path(&self) -> Option<&'m str> {
+        self.facts()?.path
     }
 
-    pub fn text(&self) -> Option<&Rc<Text<'m>>> {
+    pub fn text(&self) -> Option<&'m Text<'m>> {
         match self {
             Value::Text(text) => Some(text),
             _ => None,
@@ -321,7 +349,7 @@ impl<'m> Value<'m> {
     }
 
     /// Its characters, if it is a string with no holes.
-    pub fn whole_text(&self) -> Option<&[Glyph]> {
+    pub fn whole_text(&self) -> Option<&'m [Glyph]> {
         self.text().map(|text| text.glyphs()).filter(|it| !glyphs::has_holes(it))
     }
 
@@ -357,13 +385,13 @@ impl<'m> Value<'m> {
             (Bool(a), Bool(b)) => a == b,
             (Number(a), Number(b)) => a == b,
             (Text(a), Text(b)) => {
-                Rc::ptr_eq(a, b)
+                std::ptr::eq(*a, *b)
                     || a.literal.is_some() && b.literal.is_some() && a.made_at == b.made_at
             }
             (Object(a), Object(b)) | (Pattern(a), Pattern(b)) | (Match(a), Match(b)) => a == b,
-            (Function(a), Function(b)) => Rc::ptr_eq(a, b),
-            (Bound(a), Bound(b)) => Rc::ptr_eq(a, b),
-            (Choice(a), Choice(b)) => Rc::ptr_eq(a, b),
+            (Function(a), Function(b)) => std::ptr::eq(*a, *b),
+            (Bound(a), Bound(b)) => std::ptr::eq(*a, *b),
+            (Choice(a), Choice(b)) => std::ptr::eq(*a, *b),
             (Flags(a), Flags(b)) => a == b,
             (Namespace(a), Namespace(b)) => a == b,
             (Test(a), Test(b)) => a == b,
@@ -382,9 +410,10 @@ impl<'m> Value<'m> {
         }
     }
 
-    pub fn may_be(&self, test: &dyn Fn(&Value<'m>) -> bool) -> bool {
+    #[inline]
+    pub fn may_be(&self, test: &impl Fn(&Value<'m>) -> bool) -> bool {
         match self {
-            Value::Choice(choice) => choice.arms.iter().any(|(_, arm)| arm.may_be(test)),
+            Value::Choice(choice) => choice.may_be(test),
             leaf => test(leaf),
         }
     }

@@ -4,10 +4,11 @@ use super::Machine;
 use super::value::{ModuleId, Moment, ScopeId, Value};
 use crate::ir::{FunctionId, Module, Place, Span, TOP_LEVEL, VariableId};
 
-pub struct Scope<'m> {
+pub struct Scope {
     parent: Option<ScopeId>,
     function: FunctionId,
-    pub slots: Vec<Value<'m>>,
+    /// Where its variables begin among the heap's slots.
+    first_slot: usize,
     born: Moment,
     /// It holds only the variables of one turn of a loop, for a closure made in that turn.
     is_turn: bool,
@@ -22,11 +23,28 @@ impl<'m> Machine<'m> {
         function: FunctionId,
         parent: Option<ScopeId>,
     ) -> ScopeId {
-        let (slots, born) = (vec![Value::Unset; module.functions[function].slots], self.now());
-        self.steps.taken += slots.len() / 16;
+        let (count, first_slot, born) =
+            (module.functions[function].slots, self.heap.slots.len(), self.now());
+        self.heap.slots.resize(first_slot + count, Value::Unset);
+        self.steps.taken += count / 16;
         let is_loaded = parent.is_none() || self.is_importing();
-        self.heap.scopes.push(Scope { parent, function, slots, born, is_turn: false, is_loaded });
+        self.heap.scopes.push(Scope {
+            parent,
+            function,
+            first_slot,
+            born,
+            is_turn: false,
+            is_loaded,
+        });
         self.heap.scopes.len() - 1
+    }
+
+    fn slot(&self, scope: ScopeId, slot: usize) -> Value<'m> {
+        self.heap.slots[self.heap.scopes[scope].first_slot + slot]
+    }
+
+    pub(super) fn slot_mut(&mut self, scope: ScopeId, slot: usize) -> &mut Value<'m> {
+        &mut self.heap.slots[self.heap.scopes[scope].first_slot + slot]
     }
 
     /// The scope that a closure made now sees.
@@ -36,7 +54,8 @@ impl<'m> Machine<'m> {
             return own;
         }
         let turn = self.new_scope(module, function, Some(own));
-        self.heap.scopes[turn].slots = self.heap.scopes[own].slots.clone();
+        let [from, to] = [own, turn].map(|it| self.heap.scopes[it].first_slot);
+        self.heap.slots.copy_within(from..from + module.functions[function].slots, to);
         self.heap.scopes[turn].is_turn = true;
         turn
     }
@@ -52,8 +71,9 @@ impl<'m> Machine<'m> {
         let mut scopes = std::iter::successors(Some(from), |&it| self.heap.scopes[it].parent);
         scopes.find(|&it| {
             let scope = &self.heap.scopes[it];
-            let is_of_turn =
-                || variable.is_per_iteration && !matches!(scope.slots[variable.slot], Value::Unset);
+            let is_of_turn = || {
+                variable.is_per_iteration && !matches!(self.slot(it, variable.slot), Value::Unset)
+            };
             scope.function == variable.function && (!scope.is_turn || is_of_turn())
         })
     }
@@ -74,18 +94,18 @@ impl<'m> Machine<'m> {
         let Some(scope) = self.scope_of(module, variable, from) else { return self.unknown() };
         let slot = module.variables[variable].slot;
         if module.variables[variable].function == TOP_LEVEL
-            && matches!(self.heap.scopes[scope].slots[slot], Value::Unset)
+            && matches!(self.slot(scope, slot), Value::Unset)
             && let Err(limit) = self.demand(instance, variable)
         {
             return self.past_limit(limit);
         }
-        match self.narrowed(self.heap.scopes[scope].slots[slot].clone()) {
+        match self.narrowed(self.slot(scope, slot)) {
             Value::Unset => self.unknown(),
             Value::Import(import, importer) => {
-                let value = self.import(import, importer, at);
+                let value = self.import(import, importer as ModuleId, at);
                 // What is not known may be a request, which enters where it is read, or come later in a cycle.
                 if !matches!(value, Value::Unknown(_)) || value.path().is_some() {
-                    self.heap.scopes[scope].slots[slot] = value.clone();
+                    *self.slot_mut(scope, slot) = value;
                 }
                 value
             }
@@ -100,11 +120,7 @@ impl<'m> Machine<'m> {
         variable: VariableId,
         from: ScopeId,
     ) -> Option<Value<'m>> {
-        Some(
-            self.heap.scopes[self.scope_of(module, variable, from)?].slots
-                [module.variables[variable].slot]
-                .clone(),
-        )
+        Some(self.slot(self.scope_of(module, variable, from)?, module.variables[variable].slot))
     }
 
     pub(super) fn scope_function(&self, scope: ScopeId) -> FunctionId {
@@ -128,21 +144,21 @@ impl<'m> Machine<'m> {
         if scope != self.frame().scope && self.has_pattern(&value) {
             self.work.finds.note_stored(born);
         }
-        let old = std::mem::take(&mut self.heap.scopes[scope].slots[slot]);
+        let old = std::mem::take(self.slot_mut(scope, slot));
         let value = match old {
             Value::Unset => value,
             old => {
                 let condition = self.write_condition(born, scope == self.frame().scope);
                 let [value, old] = [value, old].map(|it| match it {
                     Value::Import(import, importer) if condition != true.into() => {
-                        self.import(import, importer, Place::default())
+                        self.import(import, importer as ModuleId, Place::default())
                     }
                     other => other,
                 });
                 self.overwritten(condition, value, old)
             }
         };
-        self.heap.scopes[scope].slots[slot] = value;
+        *self.slot_mut(scope, slot) = value;
     }
 
     /// Lets a variable be anything from here on, though it still may be a pattern that it was.
@@ -155,15 +171,15 @@ impl<'m> Machine<'m> {
     ) {
         let Some(scope) = self.scope_of(module, variable, from) else { return };
         let slot = module.variables[variable].slot;
-        let old = self.heap.scopes[scope].slots[slot].clone();
+        let old = self.slot(scope, slot);
         let is_local = module.variables[variable].function != TOP_LEVEL;
         if matches!(old, Value::Unset) && !is_local {
             return;
         }
         // A local that starts empty is there to be added to.
         let is_accumulator = is_local && old.whole_text().is_some_and(<[_]>::is_empty);
-        let value = self.widened(old.clone(), keeps_text && !is_accumulator);
-        self.heap.scopes[scope].slots[slot] = match self.path.dead_code {
+        let value = self.widened(old, keeps_text && !is_accumulator);
+        *self.slot_mut(scope, slot) = match self.path.dead_code {
             Some(_) => old,
             None => value,
         };

@@ -35,6 +35,7 @@ impl Module {
     pub fn empty(file: Arc<File>, family: Family, script: Option<Arc<Script>>) -> Self {
         Module {
             id: 0,
+            base: 0,
             dotted_name: Name::default(),
             file,
             family,

@@ -74,6 +74,8 @@ pub enum Family {
 
 pub struct Module {
     pub id: FileId,
+    /// What its imports are read from: its folder, or in Rust itself.
+    pub base: FileId,
     /// The name by which Python imports it.
     pub dotted_name: Name,
     pub file: Arc<File>,

@@ -92,19 +92,19 @@ impl Project {
     pub(super) fn with_importers(
         &self,
         named: &[PathBuf],
-        evaluate_named: impl FnOnce() -> Vec<Result<Evaluated, String>> + Send,
+        evaluate_named: impl FnOnce(bool) -> Vec<Result<Evaluated, String>> + Send,
         text_matters: TextMatters<'_>,
     ) -> Vec<Result<Evaluated, String>> {
         let is_wanted = AtomicBool::new(true);
         let read_others = || self.read_others(named, &|| is_wanted.load(Relaxed));
         let start = |has_others: bool| {
-            let mut evaluated = evaluate_named();
+            let mut evaluated = evaluate_named(has_others);
             let observed = evaluated.iter().flatten().map(|it| &it.observed);
             let stakes = Stakes::new(observed, text_matters);
             // The files in which these write or make their patterns have uses of their own for them.
             let mut sources: Vec<_> = stakes.sources().map(|it| self.path_of(it)).collect();
             sources.sort();
-            let more = sources.par_iter().with_max_len(1).map(|it| self.evaluate(it));
+            let more = sources.par_iter().with_max_len(1).map(|it| self.evaluate(it, has_others));
             evaluated.par_extend(more.filter(Result::is_ok));
             let offering = evaluated.par_iter().flatten().filter(|_| has_others);
             let offers: Vec<_> = offering.flat_map(|it| self.offers(it, &stakes)).collect();
@@ -126,7 +126,8 @@ impl Project {
                 // Python's star gives no way to a name but to spell it.
                 let may_use = module.family != Family::Python
                     || taken.iter().any(|it| it.is_spelled_in(&module.file));
-                let evaluated = may_use.then(|| self.evaluate(&module.file.path).ok()).flatten();
+                let evaluated =
+                    may_use.then(|| self.evaluate(&module.file.path, true).ok()).flatten();
                 let calls_out = evaluated.as_ref().is_some_and(|it| calls_out(&it.observed));
                 let mut next = self.passed_on(module, calls_out, taken);
                 next.extend(evaluated.iter().flat_map(|it| self.offers(it, &stakes)));
@@ -206,7 +207,7 @@ impl Project {
             near.extend(implied);
             let mut taken: Vec<_> =
                 near.into_iter().map(|it| &offers[it]).filter(|it| it.is_taken_by(file)).collect();
-            let module = (!taken.is_empty()).then(|| self.module(&file.path, true).ok())??;
+            let module = (!taken.is_empty()).then(|| self.load(self.id_of(&file.path)))??;
             taken.retain(|offer| self.may_import(&module, offer));
             (!taken.is_empty()).then_some((module, taken))
         };
@@ -222,10 +223,11 @@ impl Project {
             let folder = if path.ends_with("__init__.py") { path.parent() } else { Some(path) };
             folder.is_some_and(|it| offer.path.starts_with(it))
         };
-        let leads_there = |specifier: &Name| match self.resolve(module, specifier) {
-            Some(path) => path == offer.path || is_package_above(&path),
-            None => self.lost_names(&offer.path).contains(&lost_name(specifier, module.family)),
-        };
+        let leads_there =
+            |specifier: &Name| match self.resolve(module, specifier).map(|it| self.path_of(it)) {
+                Some(path) => path == offer.path || is_package_above(&path),
+                None => self.lost_names(&offer.path).contains(&lost_name(specifier, module.family)),
+            };
         // Each import that is tried asks the file system, and a file may have thousands.
         let specifiers = module.specifiers.iter().chain(&module.star_imports);
         let likely = specifiers.clone().filter(|it| it.ends_with(module_stem(&offer.path)));

@@ -15,6 +15,7 @@ mod stars;
 mod versions;
 
 use std::ffi::{OsStr, OsString};
+use std::hash::Hash;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -65,11 +66,11 @@ pub struct Project {
     has_no_regex_crate: OnceLock<bool>,
     paths: Mutex<Paths>,
     modules: Mutex<Modules>,
-    earlier: FxHashMap<PathBuf, Arc<Module>>,
-    /// A string hashes far faster than a path.
-    resolved: Mutex<FxHashMap<OsString, Option<PathBuf>>>,
-    defined: Mutex<FxHashMap<OsString, bool>>,
-    starred: Mutex<FxHashMap<OsString, stars::Starred>>,
+    earlier: FxHashMap<FileId, Arc<Module>>,
+    resolved: Answers<(FileId, Family, Name), Option<FileId>>,
+    submodules: Answers<(FileId, Name), Option<FileId>>,
+    defined: Answers<(FileId, Name), bool>,
+    starred: Answers<FileId, stars::Starred>,
     aliases: Mutex<FxHashMap<PathBuf, Arc<resolve::Aliases>>>,
 }
 
@@ -77,18 +78,19 @@ pub struct Project {
 #[derive(Default)]
 pub struct Imports {
     paths: Paths,
-    modules: FxHashMap<PathBuf, Arc<Module>>,
+    modules: FxHashMap<FileId, Arc<Module>>,
 }
 
 #[derive(Default)]
 struct Paths {
-    ids: FxHashMap<PathBuf, FileId>,
+    /// A string hashes far faster than a path.
+    ids: FxHashMap<OsString, FileId>,
     all: Vec<PathBuf>,
 }
 
 #[derive(Default)]
 struct Modules {
-    by_path: FxHashMap<PathBuf, Arc<OnceLock<Lowered>>>,
+    by_file: FxHashMap<FileId, Arc<OnceLock<Lowered>>>,
     bytes: usize,
 }
 
@@ -103,16 +105,14 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The answer about `path` and `words`, which `ask` gives the first time.
-fn remembered<T: Clone>(
-    answers: &Mutex<FxHashMap<OsString, T>>,
-    path: &Path,
-    words: &[&str],
-    ask: impl FnOnce() -> T,
-) -> T {
-    let mut key = OsString::with_capacity(path.as_os_str().len() + 64);
-    key.push(path);
-    words.iter().flat_map(|word| ["\0", word]).for_each(|it| key.push(it));
+type Answers<K, V> = Mutex<FxHashMap<K, V>>;
+
+/// The answer about `key`, which `ask` gives the first time.
+fn remembered<K: Eq + Hash, V: Clone>(
+    answers: &Answers<K, V>,
+    key: K,
+    ask: impl FnOnce() -> V,
+) -> V {
     let known = locked(answers).get(&key).cloned();
     known.unwrap_or_else(|| {
         let answer = ask();
@@ -127,8 +127,16 @@ impl Project {
     }
 
     pub fn after(imports: Imports, root: PathBuf, files: Arc<dyn Files>) -> Self {
-        let (audiences, has_no_regex_crate, modules, resolved, defined, starred, aliases) =
-            Default::default();
+        let (
+            audiences,
+            has_no_regex_crate,
+            modules,
+            resolved,
+            submodules,
+            defined,
+            starred,
+            aliases,
+        ) = Default::default();
         let (paths, earlier) = (Mutex::new(imports.paths), imports.modules);
         Project {
             root,
@@ -139,6 +147,7 @@ impl Project {
             modules,
             earlier,
             resolved,
+            submodules,
             defined,
             starred,
             aliases,
@@ -146,8 +155,8 @@ impl Project {
     }
 
     pub fn into_imports(self) -> Imports {
-        let slots = std::mem::take(&mut locked(&self.modules).by_path).into_iter();
-        let modules = slots.filter_map(|(path, slot)| Some((path, slot.get()?.clone().ok()?)));
+        let slots = std::mem::take(&mut locked(&self.modules).by_file).into_iter();
+        let modules = slots.filter_map(|(file, slot)| Some((file, slot.get()?.clone().ok()?)));
         Imports { paths: std::mem::take(&mut locked(&self.paths)), modules: modules.collect() }
     }
 
@@ -159,12 +168,14 @@ impl Project {
         text_matters: TextMatters<'_>,
         done: &(dyn Fn() + Sync),
     ) -> Vec<Extracted> {
-        let evaluate = |path: &PathBuf| {
-            let evaluated = self.evaluate(path);
-            done();
-            evaluated
+        let evaluate_named = |lists_offers| {
+            let evaluate = |path: &PathBuf| {
+                let evaluated = self.evaluate(path, lists_offers);
+                done();
+                evaluated
+            };
+            named.par_iter().with_max_len(1).map(evaluate).collect()
         };
-        let evaluate_named = || named.par_iter().with_max_len(1).map(evaluate).collect();
         let evaluated = self.with_importers(named, evaluate_named, text_matters);
         sites::gather(self, named, evaluated)
     }
@@ -176,11 +187,12 @@ impl Project {
         observers: &[PathBuf],
     ) -> Option<Extraction> {
         let others = observers.iter().map(PathBuf::as_path).filter(|&it| it != path);
-        let evaluated = [path].into_iter().chain(others).map(|it| self.evaluate(it)).collect();
+        let evaluated =
+            [path].into_iter().chain(others).map(|it| self.evaluate(it, false)).collect();
         sites::gather(self, &[path.to_owned()], evaluated).swap_remove(0).1.ok()
     }
 
-    fn evaluate(&self, path: &Path) -> Result<Evaluated, String> {
+    fn evaluate(&self, path: &Path, lists_offers: bool) -> Result<Evaluated, String> {
         let work = || {
             let functions = self.files.functions(path);
             let module = match self.rust_without_patterns(path).filter(|_| functions.is_empty()) {
@@ -188,10 +200,10 @@ impl Project {
                     id: self.id_of(path),
                     ..Module::empty(file, Family::Rust, None)
                 }),
-                None => self.module(path, false)?,
+                None => self.module(self.id_of(path), false)?,
             };
             let libraries = Libraries::new(module.family, functions);
-            let observed = eval::evaluate(&module, self, &libraries);
+            let observed = eval::evaluate(&module, self, &libraries, lists_offers);
             Ok(Evaluated::new(observed, &module, self.files.is_test(path, &self.root)))
         };
         panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
@@ -217,28 +229,34 @@ impl Project {
     }
 
     /// A file is kept only once it has been imported: most never are.
-    fn module(&self, path: &Path, is_imported: bool) -> Result<Arc<Module>, String> {
+    fn module(&self, id: FileId, is_imported: bool) -> Result<Arc<Module>, String> {
         let slot = {
             let mut modules = locked(&self.modules);
             if modules.bytes > MAX_KEPT_BYTES {
                 *modules = Modules::default();
             }
             match is_imported {
-                true => modules.by_path.entry(path.to_owned()).or_default().clone(),
-                false => modules.by_path.get(path).cloned().unwrap_or_default(),
+                true => modules.by_file.entry(id).or_default().clone(),
+                false => modules.by_file.get(&id).cloned().unwrap_or_default(),
             }
         };
         let read = || {
+            let path = &self.path_of(id);
             let file = self.files.source(path)?;
-            let is_python = lower::family(file.language) == Family::Python;
+            let family = lower::family(file.language);
+            let is_python = family == Family::Python;
             let dotted_name = if is_python { self.dotted_name(path) } else { Name::default() };
             locked(&self.modules).bytes += if is_imported { file.text.len() } else { 0 };
-            match self.earlier.get(path) {
+            match self.earlier.get(&id) {
                 Some(same) if same.file == file && same.dotted_name == dotted_name => {
                     Ok(same.clone())
                 }
                 _ => Ok(Arc::new(Module {
-                    id: self.id_of(path),
+                    id,
+                    base: path
+                        .parent()
+                        .filter(|_| family != Family::Rust)
+                        .map_or(id, |it| self.id_of(it)),
                     dotted_name,
                     ..lower::lower(file)?
                 })),
@@ -249,19 +267,20 @@ impl Project {
 
     fn id_of(&self, path: &Path) -> FileId {
         let paths = &mut *locked(&self.paths);
-        *paths.ids.entry(path.to_owned()).or_insert_with(|| {
+        *paths.ids.entry(path.into()).or_insert_with(|| {
             paths.all.push(path.to_owned());
             paths.all.len() as FileId - 1
         })
     }
 
-    pub(crate) fn path_of(&self, file: FileId) -> PathBuf {
-        locked(&self.paths).all[file as usize].clone()
+    /// `None` for a path that leads out of the project.
+    fn own_id(&self, path: &Path) -> Option<FileId> {
+        self.files.is_in_project(path, &self.root).then(|| self.id_of(path))
     }
 
     /// What the sites need of a file that was not evaluated itself, or had nothing of its own.
     pub(crate) fn source_of(&self, file: FileId) -> Option<Source> {
-        self.module(&self.path_of(file), true).ok().map(|module| Source::of(&module))
+        self.load(file).map(|module| Source::of(&module))
     }
 
     /// The [`eval::lost_name`]s that may mean the file at `path`. Any folder above its packages may be
@@ -301,14 +320,9 @@ impl Project {
 }
 
 impl Loader for Project {
-    fn resolve(&self, from: &Module, specifier: &str) -> Option<PathBuf> {
-        let path = &from.file.path;
-        // A Rust path is read from the module, and any other from its folder.
-        let base = if from.family == Family::Rust { path } else { path.parent()? };
-        let family = ["js", "py", "rs"][from.family as usize];
-        remembered(&self.resolved, base, &[family, specifier], || {
-            let found = self.find_import(path, from.family, specifier);
-            found.filter(|it| self.files.is_in_project(it, &self.root))
+    fn resolve(&self, from: &Module, specifier: &str) -> Option<FileId> {
+        remembered(&self.resolved, (from.base, from.family, specifier.into()), || {
+            self.own_id(&self.find_import(&from.file.path, from.family, specifier)?)
         })
     }
 
@@ -318,15 +332,21 @@ impl Loader for Project {
         versions::is_older(folders, module.family, package, major, &*self.files)
     }
 
-    fn submodule(&self, path: &Path, name: &str) -> Option<PathBuf> {
-        self.find_submodule(path, name).filter(|it| self.files.is_in_project(it, &self.root))
+    fn submodule(&self, package: FileId, name: &str) -> Option<FileId> {
+        remembered(&self.submodules, (package, name.into()), || {
+            self.own_id(&self.find_submodule(&self.path_of(package), name)?)
+        })
     }
 
-    fn load(&self, path: &Path) -> Option<Arc<Module>> {
-        self.module(path, true).ok()
+    fn path_of(&self, file: FileId) -> PathBuf {
+        locked(&self.paths).all[file as usize].clone()
     }
 
-    fn may_define(&self, path: &Path, name: &str) -> bool {
-        remembered(&self.defined, path, &[name], || self.star_may_bring(path, name))
+    fn load(&self, file: FileId) -> Option<Arc<Module>> {
+        self.module(file, true).ok()
+    }
+
+    fn may_define(&self, file: FileId, name: &str) -> bool {
+        remembered(&self.defined, (file, name.into()), || self.star_may_bring(file, name))
     }
 }

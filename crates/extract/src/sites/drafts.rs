@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Evaluated, sharing};
 use crate::Role;
+use crate::eval::Loader;
 use crate::glyphs::{self, Stretches};
 use crate::ir::{FileId, Name, Place};
 use crate::observed::{Compiled, FunctionKey, OutletKind, Run, RunText};

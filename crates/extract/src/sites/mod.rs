@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::drafts::Draft;
 use crate::embedded::{EmbeddedPattern, Script};
+use crate::eval::Loader;
 use crate::ir::{Family, FileId, Module};
 use crate::observed::Observed;
 use crate::project::{Extracted, Project};

@@ -11,6 +11,7 @@ use super::holes::fill_holes;
 use super::{Evaluated, Source};
 use crate::edit::{Home, Writer};
 use crate::embedded::EmbeddedPattern;
+use crate::eval::Loader;
 use crate::glyphs::{Glyph, Origin, Spelling};
 use crate::ir::{FileId, Place};
 use crate::observed::Run;

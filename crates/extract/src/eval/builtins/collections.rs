@@ -54,7 +54,7 @@ impl<'m> Machine<'m> {
         collection: &Value<'m>,
         visit: &mut dyn FnMut(&mut Self, Value<'m>, Value<'m>),
     ) -> bool {
-        let Elements { items, is_exact } = self.elements_of_any(collection.clone());
+        let Elements { items, is_exact } = self.elements_of_any(*collection);
         let (mut done, mut has_gaps) = (0, false);
         if is_exact && self.unrolls(&items) {
             while done < items.len() && self.has_steps() {
@@ -66,11 +66,7 @@ impl<'m> Machine<'m> {
                 self.with(
                     |it| &mut it.is_unrolling,
                     true,
-                    |this| {
-                        this.when(is_there, |this| {
-                            visit(this, this.narrowed(item.clone()), index.clone())
-                        })
-                    },
+                    |this| this.when(is_there, |this| visit(this, this.narrowed(*item), index)),
                 );
                 done += 1;
             }
@@ -110,7 +106,7 @@ impl<'m> Machine<'m> {
             }
         };
         repeats(self);
-        let result = self.apply(function.clone(), Value::Unset, &Invocation::of(arguments, at));
+        let result = self.apply(*function, Value::Unset, &Invocation::of(arguments, at));
         repeats(self);
         result
     }
@@ -132,19 +128,16 @@ impl<'m> Machine<'m> {
             self.escape(&invocation.value(1));
         }
         let results = self.new_object(Shape::List);
-        let (mut total, mut any, mut all) = (
-            invocation.positional.get(1).map(|it| it.value.clone()),
-            Condition::FALSE,
-            Condition::TRUE,
-        );
+        let (mut total, mut any, mut all) =
+            (invocation.positional.get(1).map(|it| it.value), Condition::FALSE, Condition::TRUE);
         let saw_each = self.for_each_element(collection, &mut |this, element, index| {
-            let whole = takes_whole.then(|| collection.clone());
+            let whole = takes_whole.then_some(*collection);
             let index = gives_index.then_some(index).into_iter().chain(whole);
             if name == "reduce" {
                 let is_sure = this.changes_surely(results);
                 let before =
                     total.take().map(|it| if is_sure { it } else { this.widened(it, false) });
-                let after = before.map_or(element.clone(), |before| {
+                let after = before.map_or(element, |before| {
                     this.call_back(&function, [before, element].into_iter().chain(index), at)
                 });
                 total = Some(if is_sure { after } else { this.widened(after, false) });
@@ -155,7 +148,7 @@ impl<'m> Machine<'m> {
                 "every" => all,
                 _ => Condition::TRUE,
             };
-            let arguments = [element.clone()].into_iter().chain(index);
+            let arguments = [element].into_iter().chain(index);
             this.when(goes_on, |this| {
                 let result = this.call_back(&function, arguments.clone(), at);
                 match name {
@@ -166,7 +159,7 @@ impl<'m> Machine<'m> {
                         let holds = this.truth(&result);
                         let conditions = &mut this.heap.conditions;
                         (any, all) = (conditions.or(any, holds), conditions.and(all, holds));
-                        this.when(holds, |this| this.push(results, element.clone()));
+                        this.when(holds, |this| this.push(results, element));
                     }
                 }
             });
@@ -209,7 +202,7 @@ impl<'m> Machine<'m> {
         invocation: &Invocation<'m>,
     ) -> Option<Value<'m>> {
         let (receiver, first, at) = (Value::Object(list), invocation.value(0), invocation.at);
-        let arguments: Vec<_> = invocation.positional.iter().map(|it| it.value.clone()).collect();
+        let arguments: Vec<_> = invocation.positional.iter().map(|it| it.value).collect();
         if invocation.is_open {
             self.open(list);
         }
@@ -217,7 +210,7 @@ impl<'m> Machine<'m> {
             "push" | "append" => arguments.into_iter().for_each(|it| self.push(list, it)),
             "add" => {
                 let is_there = self.contains(&receiver, &first);
-                self.when(!is_there, |this| this.push(list, first.clone()));
+                self.when(!is_there, |this| this.push(list, first));
                 return Some(receiver);
             }
             "extend" | "update" => arguments.iter().for_each(|it| self.extend(list, it)),
@@ -270,7 +263,11 @@ impl<'m> Machine<'m> {
                     this.spell(&separator, at, &mut between);
                     this.join(
                         &receiver,
-                        &crate::eval::value::Text::computed(between, false, at),
+                        &crate::eval::value::Text::computed(
+                            this.context.arena.keep_all(&between),
+                            false,
+                            at,
+                        ),
                         at,
                     )
                 }));
@@ -373,14 +370,14 @@ impl<'m> Machine<'m> {
     }
 
     pub(super) fn copied(&mut self, collection: &Value<'m>, shape: Shape) -> Value<'m> {
-        let elements = self.elements_of_any(collection.clone());
+        let elements = self.elements_of_any(*collection);
         self.sequence(shape, elements)
     }
 
     /// The elements without repeats, if it can be told which those are.
     pub(super) fn distinct(&mut self, collection: &Value<'m>, shape: Shape) -> Value<'m> {
         let (mut elements, mut seen) =
-            (self.elements_of_any(collection.clone()), rustc_hash::FxHashSet::default());
+            (self.elements_of_any(*collection), rustc_hash::FxHashSet::default());
         let mut is_exact = elements.is_exact;
         elements.items.retain(|item| {
             let name = self.key_name(item).map(|name| (name, item.text().is_some()));
@@ -417,7 +414,7 @@ impl<'m> Machine<'m> {
                 while low < high {
                     let middle = low.midpoint(high);
                     let Value::Number(order) =
-                        self.call_back(&compare.value, [item.clone(), sorted[middle].clone()], at)
+                        self.call_back(&compare.value, [item, sorted[middle]], at)
                     else {
                         return None;
                     };
@@ -434,7 +431,7 @@ impl<'m> Machine<'m> {
         for item in items {
             let key = invocation
                 .keyword("key")
-                .map_or(item.clone(), |key| self.call_back(&key.value, [item.clone()], at));
+                .map_or(item, |key| self.call_back(&key.value, [item], at));
             let parts = if key.object().is_some() { self.exact_elements(&key)? } else { vec![key] };
             let order = |part: &Value<'m>| match part
                 .integer()

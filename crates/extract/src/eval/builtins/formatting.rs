@@ -47,10 +47,8 @@ impl<'m> Machine<'m> {
             Key::Name(name) if takes_mapping => {
                 Some(this.value_under(&invocation.value(0), name, invocation.at))
             }
-            Key::Name(name) => invocation.keyword(name).map(|it| it.value.clone()),
-            Key::Position(position) => {
-                invocation.positional.get(*position).map(|it| it.value.clone())
-            }
+            Key::Name(name) => invocation.keyword(name).map(|it| it.value),
+            Key::Position(position) => invocation.positional.get(*position).map(|it| it.value),
         });
         filled.unwrap_or_else(|| self.passes_text_on(invocation))
     }
@@ -78,7 +76,7 @@ impl<'m> Machine<'m> {
         let values = if is_tuple {
             self.exact_elements(operand)
         } else {
-            (fields == 1).then(|| vec![operand.clone()])
+            (fields == 1).then(|| vec![*operand])
         };
         let rest =
             if values.is_none() && !matches!(parts.get(1), Some(Part::Field(Key::Name(_), ..))) {
@@ -89,7 +87,7 @@ impl<'m> Machine<'m> {
         self.fill(parts, template.is_bytes, at, &mut |this, key| match key {
             Key::Name(name) => Some(this.value_under(operand, name, at)),
             Key::Position(position) => {
-                values.as_ref().and_then(|it| it.get(*position)).cloned().or(rest.clone())
+                values.as_ref().and_then(|it| it.get(*position)).cloned().or(rest)
             }
         })
     }
@@ -103,7 +101,7 @@ impl<'m> Machine<'m> {
         let (parts, at) = (dollar_parts(template.glyphs())?, invocation.at);
         Some(self.fill(parts, false, at, &mut |this, key| {
             let Key::Name(name) = key else { return None };
-            let given = invocation.keyword(name).map(|it| it.value.clone());
+            let given = invocation.keyword(name).map(|it| it.value);
             given
                 .or_else(|| Some(this.value_under(&invocation.positional.first()?.value, name, at)))
         }))
@@ -111,7 +109,7 @@ impl<'m> Machine<'m> {
 
     fn value_under(&mut self, mapping: &Value<'m>, name: &str, at: Place) -> Value<'m> {
         let key = self.implied(name, at);
-        self.index(mapping.clone(), key, at)
+        self.index(*mapping, key, at)
     }
 
     fn fill(

@@ -1,7 +1,5 @@
 //! Python's functions that go through collections, or make them.
 
-use std::rc::Rc;
-
 use crate::eval::Machine;
 use crate::eval::calls::Invocation;
 use crate::eval::objects::Elements;
@@ -40,12 +38,11 @@ impl<'m> Machine<'m> {
             }
             "itertools.starmap" => self.starmap(&first, &invocation.value(1), invocation),
             "map" | "filter" if count == 2 => {
-                let function =
-                    if first.is_nothing() { self.named("bool".into(), at) } else { first };
+                let function = if first.is_nothing() { self.named("bool", at) } else { first };
                 self.iterate(&invocation.value(1), path, &Invocation::of([function], at))
             }
             "functools.reduce" if count >= 2 => {
-                let start = invocation.positional.get(2).map(|it| it.value.clone());
+                let start = invocation.positional.get(2).map(|it| it.value);
                 self.iterate(
                     &invocation.value(1),
                     "reduce",
@@ -54,14 +51,14 @@ impl<'m> Machine<'m> {
             }
             "dict.fromkeys" => {
                 let map = self.new_object(Shape::Map);
-                let value = invocation.positional.get(1).map_or(Value::Null, |it| it.value.clone());
+                let value = invocation.positional.get(1).map_or(Value::Null, |it| it.value);
                 self.for_each_element(&first, &mut |this, key, _| {
-                    this.set_entry(map, key, value.clone(), at)
+                    this.set_entry(map, key, value, at)
                 });
                 Value::Object(map)
             }
             "any" | "all" | "next" => {
-                let items = self.elements_of_any(first.clone()).items;
+                let items = self.elements_of_any(first).items;
                 // An iterator is held as a list, of which some are now gone.
                 first.object().into_iter().filter(|_| path == "next").for_each(|it| self.open(it));
                 for item in items.iter().filter(|_| path != "next") {
@@ -70,7 +67,7 @@ impl<'m> Machine<'m> {
                 let some = self.any_of(
                     items
                         .into_iter()
-                        .chain(invocation.positional.get(1).map(|it| it.value.clone()))
+                        .chain(invocation.positional.get(1).map(|it| it.value))
                         .collect(),
                 );
                 if path == "next" { self.or_unknown_if_unset(some) } else { self.unknown() }
@@ -133,12 +130,9 @@ impl<'m> Machine<'m> {
                 self.add(&[first, invocation.value(1)], &[at, at], at)
             }
             "operator.itemgetter" | "operator.attrgetter" if count == 1 => {
-                Value::Bound(Rc::new(Bound {
-                    callee: Callee::Value(self.named(format!("{path}.get").into(), at)),
-                    receiver: Value::Unset,
-                    positional: invocation.positional.to_vec(),
-                    keywords: Vec::new(),
-                }))
+                let callee = Callee::Value(self.named(&format!("{path}.get"), at));
+                let positional = self.context.arena.keep_all(&invocation.positional);
+                Value::Bound(self.keep(Bound { positional, ..Bound::new(callee, Value::Unset) }))
             }
             "operator.itemgetter.get" => self.index(invocation.value(1), first, at),
             "operator.attrgetter.get" => {
@@ -176,7 +170,7 @@ impl<'m> Machine<'m> {
         // One iterator that is given twice is read in turn.
         let is_repeated = invocation.value(0).is(&invocation.value(1));
         let columns = self.columns(invocation).filter(|_| !is_repeated)?;
-        let row = |index: usize| columns.iter().map(|it| it[index].clone()).collect();
+        let row = |index: usize| columns.iter().map(|it| it[index]).collect();
         Some(self.tuples((0..columns.iter().map(Vec::len).min()?).map(row)))
     }
 

@@ -1,7 +1,5 @@
 //! JavaScript's globals, and the helpers that compilers write in place of newer syntax.
 
-use std::rc::Rc;
-
 use crate::embedded::{PATTERN_CALL, TEMPLATE_CALL};
 use crate::eval::Machine;
 use crate::eval::calls::Invocation;
@@ -68,7 +66,7 @@ impl<'m> Machine<'m> {
             .iter()
             .find_map(|it| path.strip_prefix(it))
         {
-            return Some(self.named(global.into(), at));
+            return Some(self.named(global, at));
         }
         matches!(path, "process.version" | "process.versions")
             .then(|| self.unknown_with(Facts { is_version: true, ..Facts::default() }))
@@ -92,7 +90,7 @@ impl<'m> Machine<'m> {
                 let chunks = self.member(first, "raw", at);
                 let values = invocation.positional[1..]
                     .iter()
-                    .map(|it| it.value.clone())
+                    .map(|it| it.value)
                     .chain(std::iter::repeat(Value::Unset));
                 let parts: Vec<_> = self
                     .exact_elements(&chunks)
@@ -122,7 +120,7 @@ impl<'m> Machine<'m> {
                 self.test(holds)
             }
             "Array.isArray" => {
-                let array = self.named("Array".into(), at);
+                let array = self.named("Array", at);
                 let holds = self.condition_on(&first, &mut |this, it| this.is_instance(it, &array));
                 self.test(holds)
             }
@@ -243,7 +241,7 @@ impl<'m> Machine<'m> {
 
     fn assign_all(&mut self, invocation: &Invocation<'m>) -> Option<Value<'m>> {
         let (target, sources) = invocation.positional.split_first()?;
-        let into = self.narrowed(target.value.clone()).object()?;
+        let into = self.narrowed(target.value).object()?;
         sources.iter().for_each(|source| self.copy_entries(into, &source.value, source.at));
         if invocation.is_open {
             self.forget_contents(into);
@@ -260,12 +258,7 @@ impl<'m> Machine<'m> {
         let value = match self.field(descriptor, "get") {
             // What compilers write for a re-export.
             Some(Value::Function(getter)) if getter.function.summary.size <= 5 => {
-                Value::Bound(Rc::new(Bound {
-                    callee: Callee::Getter(getter),
-                    receiver: Value::Unset,
-                    positional: Vec::new(),
-                    keywords: Vec::new(),
-                }))
+                Value::Bound(self.keep(Bound::new(Callee::Getter(getter), Value::Unset)))
             }
             Some(_) => return None,
             None => self.field(descriptor, "value")?,
@@ -295,7 +288,7 @@ impl<'m> Machine<'m> {
             }
             "_defineProperty" | "__publicField" if invocation.positional.len() == 3 => {
                 self.store(
-                    first.clone(),
+                    first,
                     crate::eval::assignments::Key::Index(invocation.value(1)),
                     invocation.value(2),
                     at,
@@ -329,22 +322,20 @@ impl<'m> Machine<'m> {
             }
             (Value::Function(_) | Value::Bound(_), "call" | "apply") => {
                 let arguments = self.handed_over(name, invocation)?;
-                self.apply(receiver.clone(), invocation.value(0), &arguments)
+                self.apply(*receiver, invocation.value(0), &arguments)
             }
             (Value::Bound(bound), "bind") if invocation.positional.len() == 1 => {
                 let is_borrowed = matches!(bound.callee, Callee::Method(_))
                     && !bound.receiver.is(&invocation.value(0));
-                (!is_borrowed).then(|| receiver.clone())?
+                (!is_borrowed).then_some(*receiver)?
             }
             (Value::Function(_), "bind") => {
-                let callee = Callee::Value(receiver.clone());
-                let positional = invocation.without_first().positional.into_vec();
-                Value::Bound(Rc::new(Bound {
-                    callee,
-                    receiver: invocation.value(0),
-                    positional,
-                    keywords: Vec::new(),
-                }))
+                let callee = Callee::Value(*receiver);
+                let positional =
+                    self.context.arena.keep_all(&invocation.without_first().positional);
+                Value::Bound(
+                    self.keep(Bound { positional, ..Bound::new(callee, invocation.value(0)) }),
+                )
             }
             (Value::Object(_), "hasOwnProperty") => self.has_own(receiver, &invocation.value(0)),
             // A promise of a request's body.

@@ -38,7 +38,7 @@ impl<'m> Machine<'m> {
             |this| {
                 this.for_each_element(from, &mut |this, pair, _| {
                     let [key, value] =
-                        [0, 1].map(|index: usize| this.index(pair.clone(), index.into(), at));
+                        [0, 1].map(|index: usize| this.index(pair, index.into(), at));
                     this.set_entry(into, key, value, at);
                 })
             },
@@ -54,20 +54,16 @@ impl<'m> Machine<'m> {
         let (receiver, key, at) =
             (Value::Object(map), self.narrowed(invocation.value(0)), invocation.at);
         let absent = if self.family() == Family::Python { Value::Null } else { Value::Undefined };
-        let default = invocation.positional.get(1).map_or(absent, |it| it.value.clone());
+        let default = invocation.positional.get(1).map_or(absent, |it| it.value);
         Some(match name {
             "keys" | "values" | "items" | "entries" => self.view(map, name),
             "get" | "pop" | "setdefault" => {
                 let is_there = self.contains(&receiver, &key);
                 let found = self.branch(is_there, [Span::default(); 2], &mut |this, is_there| {
                     if !is_there && name == "setdefault" {
-                        this.set_entry(map, key.clone(), default.clone(), at);
+                        this.set_entry(map, key, default, at);
                     }
-                    Ok(if is_there {
-                        this.index(receiver.clone(), key.clone(), at)
-                    } else {
-                        default.clone()
-                    })
+                    Ok(if is_there { this.index(receiver, key, at) } else { default })
                 });
                 if name == "pop" {
                     self.remove_entry(map, &key);
@@ -101,9 +97,8 @@ impl<'m> Machine<'m> {
             }
             "forEach" => {
                 self.for_each_element(&receiver, &mut |this, pair, _| {
-                    let arguments =
-                        [1, 0].map(|index: usize| this.index(pair.clone(), index.into(), at));
-                    this.call_back(&key, arguments.into_iter().chain([receiver.clone()]), at);
+                    let arguments = [1, 0].map(|index: usize| this.index(pair, index.into(), at));
+                    this.call_back(&key, arguments.into_iter().chain([receiver]), at);
                 });
                 Value::Undefined
             }
@@ -131,7 +126,7 @@ impl<'m> Machine<'m> {
     fn inherit(&mut self, map: ObjectId, name: &str, value: Value<'m>, at: Place) {
         let base = self.new_object(Shape::Record);
         self.set_field(base, name, Field { value, key: Value::Unset, at });
-        self.heap.objects[map].ancestors = [base].into();
+        self.heap.objects[map].ancestors = self.keep([base]);
     }
 
     /// Python's match in a known text: a dictionary of its `groups`, by their numbers and names.
@@ -143,11 +138,11 @@ impl<'m> Machine<'m> {
     ) -> Value<'m> {
         let map = self.new_object(Shape::Map);
         for (number, group) in groups.iter().enumerate() {
-            self.set_entry(map, number.into(), group.clone(), at);
+            self.set_entry(map, number.into(), *group, at);
             if let Some(name) =
                 number.checked_sub(1).and_then(|it| regex.groups.get(it)?.name.as_ref())
             {
-                self.set_field(map, name, Field { value: group.clone(), key: Value::Unset, at });
+                self.set_field(map, name, Field { value: *group, key: Value::Unset, at });
             }
         }
         let all = self.tuple(groups.into_iter().skip(1).collect());
@@ -164,7 +159,7 @@ impl<'m> Machine<'m> {
         let arguments: Vec<_> = invocation.values().cloned().collect();
         Some(match (name, &arguments[..]) {
             ("group", []) => self.index(Value::Object(map), 0.into(), invocation.at),
-            ("group", [key]) => self.index(Value::Object(map), key.clone(), invocation.at),
+            ("group", [key]) => self.index(Value::Object(map), *key, invocation.at),
             ("groups", []) => self.field(map, MATCH)?,
             ("groupdict", []) => {
                 let named = self.new_map(None, &Value::Object(map), invocation);
@@ -188,7 +183,7 @@ impl<'m> Machine<'m> {
     ) -> Value<'m> {
         let Some(factory) = self.field(map, FACTORY) else { return self.unknown() };
         let value = self.apply(factory, Value::Unset, &Invocation::at(at));
-        self.set_entry(map, key, value.clone(), at);
+        self.set_entry(map, key, value, at);
         value
     }
 
@@ -198,7 +193,7 @@ impl<'m> Machine<'m> {
             self.set_field(
                 map,
                 name,
-                Field { value: argument.value.clone(), key: Value::Unset, at: argument.at },
+                Field { value: argument.value, key: Value::Unset, at: argument.at },
             );
         }
     }

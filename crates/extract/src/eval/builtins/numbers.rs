@@ -25,7 +25,7 @@ fn styled(number: u32, style: &str) -> Option<String> {
 
 impl<'m> Machine<'m> {
     pub(super) fn formatted(&mut self, value: Value<'m>, style: &str, at: Place) -> Value<'m> {
-        let number = self.narrowed(value.clone()).integer().and_then(|it| it.try_into().ok());
+        let number = self.narrowed(value).integer().and_then(|it| it.try_into().ok());
         match number.and_then(|it| styled(it, style)) {
             Some(text) => self.implied(&text, at),
             None => self.blur(&value),

@@ -1,7 +1,5 @@
 //! Python's built-in functions, and the parts of its standard library that patterns are made with.
 
-use std::rc::Rc;
-
 use rexamine_matcher::syntax::Dialect;
 
 use super::re;
@@ -217,14 +215,14 @@ impl<'m> Machine<'m> {
                 let rest = invocation.without_first();
                 // A function of `re` has its pattern already, whatever is given to it later.
                 if first.path().is_some_and(|it| it.starts_with("re")) {
-                    let result = self.apply(first.clone(), Value::Unset, &rest);
+                    let result = self.apply(first, Value::Unset, &rest);
                     self.escape(&result);
                 }
-                Value::Bound(Rc::new(Bound {
+                Value::Bound(self.keep(Bound {
                     callee: Callee::Value(first),
                     receiver: Value::Unset,
-                    positional: rest.positional.into_vec(),
-                    keywords: rest.keywords,
+                    positional: self.context.arena.keep_all(&rest.positional),
+                    keywords: self.context.arena.keep_all(&rest.keywords),
                 }))
             }
             "open" => {
@@ -269,18 +267,14 @@ impl<'m> Machine<'m> {
         match path {
             "hasattr" => Some(self.test(has)),
             "setattr" => {
-                self.store(object.clone(), Key::Member(&name), invocation.value(2), at);
+                self.store(*object, Key::Member(&name), invocation.value(2), at);
                 Some(Value::Null)
             }
             _ => {
                 let default = invocation.positional.get(2);
                 let has = if default.is_some() { has } else { Condition::TRUE };
                 self.branch(has, Default::default(), &mut |this, has| {
-                    Ok(if has {
-                        this.member(object.clone(), &name, at)
-                    } else {
-                        invocation.value(2)
-                    })
+                    Ok(if has { this.member(*object, &name, at) } else { invocation.value(2) })
                 })
                 .ok()
             }

@@ -123,7 +123,7 @@ impl<'m> Machine<'m> {
             _ => signature(name)?.1,
         };
         let flags = match invocation.argument(parameters.len(), "flags") {
-            Some(flags) => flags.value.clone(),
+            Some(flags) => flags.value,
             None if invocation.is_open => self.unknown(),
             None => Value::Unset,
         };
@@ -159,10 +159,9 @@ impl<'m> Machine<'m> {
         at: Place,
     ) -> Value<'m> {
         self.for_each_element(&lexicon.value, &mut |this, rule, _| {
-            let [value, action] =
-                [0, 1].map(|index: usize| this.index(rule.clone(), index.into(), at));
+            let [value, action] = [0, 1].map(|index: usize| this.index(rule, index.into(), at));
             let (compiled, text) = (
-                this.compile_in_python(dialect, &Argument { value, at }, flags.clone(), at),
+                this.compile_in_python(dialect, &Argument { value, at }, flags, at),
                 this.unknown(),
             );
             compiled.for_each_leaf(&mut |compiled| {
@@ -187,7 +186,7 @@ impl<'m> Machine<'m> {
         let argument = |wanted: &str| {
             invocation.argument(parameters.iter().position(|it| *it == wanted)?, wanted)
         };
-        let text = argument("string").map_or_else(|| self.unknown(), |it| it.value.clone());
+        let text = argument("string").map_or_else(|| self.unknown(), |it| it.value);
         let end = invocation.argument(2, "endpos").filter(|_| is_method && parameters.len() == 2);
         let text = match end {
             Some(end) if matches!(text, Value::Unknown(_)) => {
@@ -266,7 +265,7 @@ impl<'m> Machine<'m> {
             "group" | "start" | "end" | "span" => invocation
                 .positional
                 .iter()
-                .for_each(|it| drop(self.group_by_key(run, &it.value, it.at))),
+                .for_each(|it| _ = self.group_by_key(run, &it.value, it.at)),
             "expand" => {
                 invocation.positional.iter().take(1).for_each(|it| self.replace_with(run, it))
             }
@@ -292,7 +291,7 @@ impl<'m> Machine<'m> {
     ) -> Option<Value<'m>> {
         Some(match (object, name) {
             // Only the member of an enumeration has this.
-            (Value::Text(_) | Value::Pattern(_), "value") => object.clone(),
+            (Value::Text(_) | Value::Pattern(_), "value") => *object,
             (Value::Pattern(pattern), "pattern") => {
                 let text = self.pattern_text(*pattern);
                 self.text(text, self.seen.patterns[*pattern].flags.contains('b'), at)

@@ -58,9 +58,9 @@ impl<'m> Machine<'m> {
 
     pub(super) fn new_regexp(&mut self, invocation: &Invocation<'m>) -> Option<Value<'m>> {
         let source = invocation.positional.first()?;
-        Some(self.each_of(&[source.value.clone(), invocation.value(1)], &mut |this, values| {
+        Some(self.each_of(&[source.value, invocation.value(1)], &mut |this, values| {
             let mut options = Options::new(Dialect::Js, "");
-            let mut value = values[0].clone();
+            let mut value = values[0];
             if let Value::Pattern(original) = value {
                 let compiled = &this.seen.patterns[original];
                 (options.flags, options.flags_known) =
@@ -94,7 +94,7 @@ impl<'m> Machine<'m> {
             invocation.positional.first()?,
             invocation.value(1).integer().map(|it| (it as usize, invocation.at)),
         );
-        Some(self.each(source.value.clone(), &mut |this, value| {
+        Some(self.each(source.value, &mut |this, value| {
             if value.text().is_none() {
                 return this.blur(&value);
             }
@@ -366,7 +366,7 @@ impl<'m> Machine<'m> {
         {
             return None;
         }
-        Some(self.each(argument.value.clone(), &mut |this, value| {
+        Some(self.each(argument.value, &mut |this, value| {
             let is_pattern = compiles && this.is_meant_as_pattern(text, &value, invocation);
             let options = Options::new(Dialect::Js, if name == "matchAll" { "g" } else { "" });
             let value = if is_pattern {

@@ -27,7 +27,7 @@ impl<'m> Machine<'m> {
         invocation: &Invocation<'m>,
     ) -> Option<Value<'m>> {
         let (all, is_python) = (text.whole_text()?, self.family() == Family::Python);
-        let separator = invocation.argument(0, "sep").map_or(Value::Null, |it| it.value.clone());
+        let separator = invocation.argument(0, "sep").map_or(Value::Null, |it| it.value);
         let most = match invocation.argument(1, "maxsplit") {
             Some(most) => Some(usize::try_from(most.value.integer()?).ok().filter(|_| is_python)?),
             None => name.ends_with("partition").then_some(1),

@@ -101,7 +101,7 @@ impl<'m> Machine<'m> {
         at: Place,
     ) -> Option<Value<'m>> {
         let (all, is_python) = (text.glyphs(), self.family() == Family::Python);
-        let replacement = self.narrowed(new.value.clone());
+        let replacement = self.narrowed(new.value);
         let mut plain = Vec::new();
         let template = match &replacement {
             Value::Function(_) if !is_python || regex.is_some() => None,
@@ -142,7 +142,7 @@ impl<'m> Machine<'m> {
                     let absent = if is_python { Value::Null } else { Value::Undefined };
                     let part = |span: &Option<Span>| match span {
                         Some(it) => self.text(glyphs::fixed(&all[it.range()]), text.is_bytes, at),
-                        None => absent.clone(),
+                        None => absent,
                     };
                     let mut arguments: Vec<_> = groups.iter().map(part).collect();
                     match regex.filter(|_| is_python) {
@@ -151,7 +151,7 @@ impl<'m> Machine<'m> {
                     }
                     let invocation =
                         Invocation { is_open: !is_python, ..Invocation::of(arguments, new.at) };
-                    let value = self.apply(replacement.clone(), Value::Unset, &invocation);
+                    let value = self.apply(replacement, Value::Unset, &invocation);
                     self.spell(&value, new.at, &mut result);
                 }
                 (None, _) => result.extend(&plain),

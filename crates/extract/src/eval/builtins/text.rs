@@ -74,7 +74,7 @@ impl<'m> Machine<'m> {
                 let radix = invocation.positional.first().map_or(Some(10), |it| it.value.integer());
                 let (_, style) =
                     [(8, "o"), (10, "d"), (16, "x")].into_iter().find(|it| Some(it.0) == radix)?;
-                Some(self.formatted(receiver.clone(), style, invocation.at))
+                Some(self.formatted(*receiver, style, invocation.at))
             }
             Value::Text(text) => {
                 Some(self.with_each_argument(invocation, &mut |this, invocation| {
@@ -104,7 +104,7 @@ impl<'m> Machine<'m> {
         self.steps.taken += all.len() / 32;
         let is_ascii = || all.iter().all(|it| it.is_hole() || it.c < 0x80);
         let result = match name {
-            "toString" | "valueOf" => return Some(receiver.clone()),
+            "toString" | "valueOf" => return Some(*receiver),
             "encode" | "decode" if is_ascii() && keeps_ascii(invocation) => {
                 return Some(self.text(all.to_vec(), name == "encode", at));
             }

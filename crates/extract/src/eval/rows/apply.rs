@@ -95,10 +95,8 @@ impl<'m> Machine<'m> {
     }
 
     fn decide(&mut self, condition: &Condition, case: &Case<'_, 'm>) -> Option<bool> {
-        let argument = case
-            .invocation
-            .option(condition.argument, &condition.keyword)
-            .map(|it| it.value.clone());
+        let argument =
+            case.invocation.option(condition.argument, &condition.keyword).map(|it| it.value);
         let key = case
             .found
             .outermost
@@ -137,7 +135,7 @@ impl<'m> Machine<'m> {
         let flags = match flags.or_else(|| {
             invocation.values().find(|it| takes_any_flags && matches!(it, Value::Flags(_)))
         }) {
-            Some(flags) => flags.clone(),
+            Some(flags) => *flags,
             None if invocation.is_open && row.flags_from.is_some() => self.unknown(),
             None => Value::Unset,
         };
@@ -146,7 +144,7 @@ impl<'m> Machine<'m> {
             .iter()
             .map(|(flag, condition)| (*flag, self.decide(condition, case)))
             .collect();
-        let value = self.each(found.value.clone(), &mut |this, value| match value {
+        let value = self.each(found.value, &mut |this, value| match value {
             Value::Pattern(pattern) if row.recompiles => {
                 let text = this.pattern_text(pattern);
                 this.text(text, false, this.seen.patterns[pattern].place)
@@ -192,7 +190,7 @@ impl<'m> Machine<'m> {
             Some(_) => return self.escape(&Value::Pattern(pattern)),
         };
         let text = match invocation.given(&row.text_from) {
-            Some(text) => text.value.clone(),
+            Some(text) => text.value,
             None => {
                 let cap = self.cap(case);
                 self.unknown_with(Facts { cap, ..Facts::default() })

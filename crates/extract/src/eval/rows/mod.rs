@@ -3,8 +3,6 @@
 mod apply;
 mod select;
 
-use std::rc::Rc;
-
 use super::Machine;
 use super::calls::Invocation;
 use super::value::{Argument, Closure, Facts, ObjectId, Taint, Value};
@@ -122,7 +120,7 @@ impl<'m> Machine<'m> {
         let result = self.call_rows(&rows, invocation)?;
         // A chain of calls goes on from it.
         let goes_on = rows.iter().all(|it| it.mode.is_some());
-        Some(if goes_on { self.named(format!("{path}()").into(), invocation.at) } else { result })
+        Some(if goes_on { self.named(&format!("{path}()"), invocation.at) } else { result })
     }
 
     /// In a library's own repository, its functions are the project's, and still have their rows.
@@ -183,7 +181,7 @@ impl<'m> Machine<'m> {
         let at = Place { file: self.key_of(closure).0, span: first.span };
         let rows: Vec<_> =
             libraries.functions(&format!("({}).return", first.name), self.module()).collect();
-        self.call_rows(&rows, &Invocation::of([result.clone()], at));
+        self.call_rows(&rows, &Invocation::of([*result], at));
     }
 
     /// Takes the patterns that a subclass of a library's class has in its attributes.
@@ -203,7 +201,7 @@ impl<'m> Machine<'m> {
             let at = self.heap.objects[class].fields.get(name).map_or(at, |it| it.at);
             let call = Place { span: Span { start: at.span.start, end: at.span.start }, ..at };
             let flags = flags_name
-                .and_then(|it| Some((it.into(), Argument { value: self.field(class, it)?, at })));
+                .and_then(|it| Some((it, Argument { value: self.field(class, it)?, at })));
             let invocation =
                 Invocation { keywords: flags.into_iter().collect(), ..Invocation::at(call) };
             self.apply_row(row, &Argument { value, at: call }, &invocation);
@@ -250,7 +248,7 @@ impl<'m> Machine<'m> {
                 .is_some_and(|it| it.contains("Depends(") || it.contains("Security("));
         let is_no_text =
             ["int", "float", "bool", "UUID", "date"].iter().any(|it| first_type.starts_with(it));
-        let taint = Some(Rc::new(Taint { source: Source::Request, place: at, before: None }));
+        let taint = Some(self.keep(Taint { source: Source::Request, place: at, before: None }));
         (!is_injected && !is_no_text && parameter.name != "request")
             .then(|| self.unknown_with(Facts { taint, ..Facts::default() }))
     }

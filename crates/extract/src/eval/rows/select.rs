@@ -32,7 +32,7 @@ impl<'r, 'm> Search<'r, 'm> {
     }
 
     pub fn run(mut self, machine: &mut Machine<'m>, value: &Value<'m>) -> Vec<Found<'m>> {
-        self.visit(machine, Found { value: value.clone(), ..Found::default() }, 0, 0);
+        self.visit(machine, Found { value: *value, ..Found::default() }, 0, 0);
         self.found
     }
 
@@ -45,7 +45,7 @@ impl<'r, 'm> Search<'r, 'm> {
                 .extend((index == 0 || here.value.may_be(&is_pattern)).then_some(here));
         };
         let mut leaves = Vec::new();
-        machine.narrowed(here.value).for_each_leaf(&mut |leaf| leaves.push(leaf.clone()));
+        machine.narrowed(here.value).for_each_leaf(&mut |leaf| leaves.push(*leaf));
         for leaf in leaves.into_iter().filter(|_| depth < MAX_DEPTH) {
             let object = leaf.object();
             if object.is_some_and(|it| !self.visited.insert((it, index))) {
@@ -53,12 +53,7 @@ impl<'r, 'm> Search<'r, 'm> {
             }
             let (outermost, holder) = (here.outermost.or(object), object.or(here.holder));
             if step == "**" && object.is_some() {
-                self.visit(
-                    machine,
-                    Found { value: leaf.clone(), outermost, holder },
-                    index + 1,
-                    depth + 1,
-                );
+                self.visit(machine, Found { value: leaf, outermost, holder }, index + 1, depth + 1);
             }
             for value in self.children(machine, leaf, step) {
                 let next = index + usize::from(step != "**");
@@ -72,8 +67,7 @@ impl<'r, 'm> Search<'r, 'm> {
             ("()", Value::Function(closure)) => {
                 let at = machine.place(closure.function.span);
                 let invocation = Invocation { is_open: true, ..Invocation::at(at) };
-                let call =
-                    |it: &mut Machine<'m>| it.apply(value.clone(), Value::Unset, &invocation);
+                let call = |it: &mut Machine<'m>| it.apply(value, Value::Unset, &invocation);
                 return vec![machine.with(|it| &mut it.is_wanted, true, call)];
             }
             (_, Value::Object(id)) => *id,

@@ -77,16 +77,16 @@ impl<'m> Machine<'m> {
             (
                 "iter" | "iter_mut" | "into_iter" | "par_iter" | "collect" | "to_vec" | "peekable",
                 _,
-            ) => match self.iterable(receiver.clone()) {
+            ) => match self.iterable(*receiver) {
                 all @ Value::Object(_) => self.copied(&all, Shape::List),
                 unknown => unknown,
             },
             ("enumerate", _) => {
-                let all = self.iterable(receiver.clone());
+                let all = self.iterable(*receiver);
                 self.enumerated(&all, 0)
             }
             ("join" | "concat", Some(_)) => {
-                let nothing = Text::computed(Vec::new(), false, at);
+                let nothing = Text::computed(&[], false, at);
                 self.each(first, &mut |this, separator| match separator.text() {
                     Some(separator) => this.join(receiver, separator, at),
                     None if name == "concat" => this.join(receiver, &nothing, at),
@@ -96,10 +96,10 @@ impl<'m> Machine<'m> {
             ("chain" | "extend" | "extend_from_slice", Some(list)) => {
                 let more = self.each(first, &mut |this, it| this.iterable(it));
                 self.extend(list, &more);
-                receiver.clone()
+                *receiver
             }
             ("zip", Some(_)) if self.as_list(&first).is_some() => {
-                self.zipped(&Invocation::of([receiver.clone(), first], at))?
+                self.zipped(&Invocation::of([*receiver, first], at))?
             }
             ("fold", Some(_)) => {
                 self.iterate(receiver, "reduce", &Invocation::of([invocation.value(1), first], at))
@@ -126,12 +126,12 @@ impl<'m> Machine<'m> {
                     _ => None,
                 });
                 self.replace_items(list, items, &[]);
-                receiver.clone()
+                *receiver
             }
             ("get" | "first" | "last" | "next" | "nth" | "pop", Some(list)) => {
                 let key = if name == "first" { 0.into() } else { first };
                 let found = match name {
-                    "get" | "first" => self.index(receiver.clone(), key, at),
+                    "get" | "first" => self.index(*receiver, key, at),
                     _ => self.some_value_of(list, &Value::Unset),
                 };
                 if matches!(name, "next" | "nth" | "pop") {
@@ -172,7 +172,7 @@ impl<'m> Machine<'m> {
     ) -> Value<'m> {
         let results = self.new_object(Shape::List);
         self.for_each_element(all, &mut |this, element, _| {
-            let result = this.call_back(function, [element.clone()], invocation.at);
+            let result = this.call_back(function, [element], invocation.at);
             let (holds, kept) = match name {
                 "map" | "and_then" | "with" => (true.into(), result),
                 "filter_map" | "find_map" => (this.is_some(&result), result),
@@ -183,16 +183,14 @@ impl<'m> Machine<'m> {
                 }
                 _ => return,
             };
-            this.when(holds, |this| this.push(results, this.narrowed(kept.clone())));
+            this.when(holds, |this| this.push(results, this.narrowed(kept)));
         });
         match name {
             "map" | "filter" | "filter_map" | "flat_map" => Value::Object(results),
             "find" | "find_map" => {
                 let mut found = Vec::new();
                 for item in self.elements(&Value::Object(results)).items {
-                    item.for_each_leaf(&mut |it| {
-                        found.extend((!it.is_nothing()).then(|| it.clone()))
-                    });
+                    item.for_each_leaf(&mut |it| found.extend((!it.is_nothing()).then_some(*it)));
                 }
                 found.push(Value::Null);
                 self.any_of(found)
@@ -212,10 +210,9 @@ impl<'m> Machine<'m> {
         let content = match whole {
             Value::Unknown(unknown) => self.part_of(unknown),
             Value::Null => self.unknown(),
-            _ => whole.clone(),
+            _ => *whole,
         };
-        let result =
-            self.any_number_of_times(|this| Ok(this.call_back(function, [content.clone()], at)));
+        let result = self.any_number_of_times(|this| Ok(this.call_back(function, [content], at)));
         let result = if matches!(result, Value::Unset) { self.unknown() } else { result };
         let (is_some, default) = (self.is_some(whole), invocation.value(0));
         match name {
@@ -229,7 +226,7 @@ impl<'m> Machine<'m> {
                 self.either(is_some, result, default)
             }
             "filter" | "find" if matches!(whole, Value::Unknown(_)) => content,
-            "filter" | "find" => self.perhaps_null(whole.clone()),
+            "filter" | "find" => self.perhaps_null(*whole),
             "flat_map" => self.blur(&result),
             _ => self.unknown(),
         }

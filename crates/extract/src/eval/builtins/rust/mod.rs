@@ -127,7 +127,7 @@ impl<'m> Machine<'m> {
             "append" => self.each(first, &mut |this, whole| this.appended(whole, invocation)),
             "struct" => {
                 if let Some((record, own_type)) = first.object().zip(invocation.value(1).object()) {
-                    self.heap.objects[record].ancestors = [own_type].into();
+                    self.heap.objects[record].ancestors = self.keep([own_type]);
                 }
                 first
             }
@@ -141,7 +141,7 @@ impl<'m> Machine<'m> {
                 }
             }),
             "format" => self.format_braces(first.text()?, at, &mut |_, key| match key {
-                Key::Name(name) => invocation.keyword(name).map(|it| it.value.clone()),
+                Key::Name(name) => invocation.keyword(name).map(|it| it.value),
                 Key::Position(position) => {
                     let named = invocation.keywords.iter().map(|(_, it)| it);
                     invocation
@@ -150,7 +150,7 @@ impl<'m> Machine<'m> {
                         .skip(1)
                         .chain(named)
                         .nth(*position)
-                        .map(|it| it.value.clone())
+                        .map(|it| it.value)
                 }
             })?,
             _ => return None,
@@ -205,12 +205,12 @@ impl<'m> Machine<'m> {
         match whole {
             Value::Text(_) => {
                 let parts: Vec<_> =
-                    [whole].into_iter().chain(added.iter().map(|it| it.value.clone())).collect();
+                    [whole].into_iter().chain(added.iter().map(|it| it.value)).collect();
                 let places: Vec<Place> = invocation.positional.iter().map(|it| it.at).collect();
                 self.concatenate(&parts, &places, &[], invocation.at)
             }
             Value::Object(list) if self.is_sequence(list) => {
-                added.iter().for_each(|it| self.push(list, it.value.clone()));
+                added.iter().for_each(|it| self.push(list, it.value));
                 whole
             }
             _ => self.passes_text_on(invocation),
@@ -257,17 +257,17 @@ impl<'m> Machine<'m> {
                 self.unknown()
             }
             "unwrap_or_default" if matches!(receiver, Value::Null) => self.unknown(),
-            "unwrap_or_default" => receiver.clone(),
+            "unwrap_or_default" => *receiver,
             "unwrap_or" | "or" | "unwrap_or_else" | "or_else" => {
-                let (is_some, mut other) = (self.is_some(receiver), first.clone());
+                let (is_some, mut other) = (self.is_some(receiver), first);
                 if name.ends_with("_else") {
                     let error = self.unknown();
-                    self.when(!is_some, |this| other = this.call_back(&first, [error.clone()], at));
+                    self.when(!is_some, |this| other = this.call_back(&first, [error], at));
                 }
                 // What stands in for a pattern, and is none, is a panic.
                 match receiver {
-                    Value::Pattern(_) if !self.has_pattern(&other) => receiver.clone(),
-                    _ => self.either(is_some, receiver.clone(), other),
+                    Value::Pattern(_) if !self.has_pattern(&other) => *receiver,
+                    _ => self.either(is_some, *receiver, other),
                 }
             }
             "get_or_init" | "get_or_try_init" | "get_or_insert_with" => {
@@ -286,13 +286,13 @@ impl<'m> Machine<'m> {
             self.heap
                 .held_as
                 .entry(format!("\0{}", cell.id).into())
-                .or_insert_with(|| vec![value.clone()]);
+                .or_insert_with(|| vec![*value]);
         }
     }
 
     fn cell_content(&mut self, cell: &Value<'m>) -> Option<Value<'m>> {
         let Value::Unknown(cell) = cell else { return None };
-        let content = self.heap.held_as.get(format!("\0{}", cell.id).as_str())?.first()?.clone();
+        let content = *self.heap.held_as.get(format!("\0{}", cell.id).as_str())?.first()?;
         Some(self.or_unknown(content))
     }
 
@@ -312,13 +312,13 @@ impl<'m> Machine<'m> {
             ("clone" | "to_owned", Some((_, Shape::List))) => self.copied(receiver, Shape::List),
             ("clone", Some((original, Shape::Record))) => {
                 let copy = self.new_object(Shape::Record);
-                self.heap.objects[copy].ancestors = self.heap.objects[original].ancestors.clone();
+                self.heap.objects[copy].ancestors = self.heap.objects[original].ancestors;
                 self.copy_entries(copy, receiver, at);
                 Value::Object(copy)
             }
             _ if CONVERSIONS.contains(&name) => {
                 self.escape_arguments(invocation);
-                receiver.clone()
+                *receiver
             }
             // The same question of the same value is taken to have the same answer.
             _ if let Value::Unknown(whole) = receiver

@@ -60,7 +60,7 @@ impl<'m> Machine<'m> {
             ("escape", "") => {
                 let special =
                     if options.dialect == Dialect::Fancy { FANCY_SPECIAL } else { SPECIAL };
-                return Some(self.quoted(source.value.clone(), Some(special), at));
+                return Some(self.quoted(source.value, Some(special), at));
             }
             (kind @ ("Regex" | "RegexSet"), "new" | "from_str" | "try_from") => {
                 return Some(self.compile_all(kind, source, &options, at));
@@ -72,7 +72,7 @@ impl<'m> Machine<'m> {
                     self.new_object(Shape::Record),
                     self.implied(&format!("{library}.{item}"), at),
                 );
-                self.set_option(builder, SOURCE, source.value.clone(), source.at);
+                self.set_option(builder, SOURCE, source.value, source.at);
                 self.set_option(builder, CONSTRUCTOR, constructor, at);
                 self.set_option(builder, DRAFT, draft, at);
                 return Some(Value::Object(builder));
@@ -116,7 +116,7 @@ impl<'m> Machine<'m> {
             return self.compile(source, options, call);
         }
         let (all, mut compiled) =
-            (self.each(source.value.clone(), &mut |this, it| this.iterable(it)), Vec::new());
+            (self.each(source.value, &mut |this, it| this.iterable(it)), Vec::new());
         self.with(
             |it| &mut it.is_wanted,
             true,
@@ -164,11 +164,11 @@ impl<'m> Machine<'m> {
                             });
                         (flag, is_set)
                     }
-                    None if name.ends_with("_limit") => return Some(receiver.clone()),
+                    None if name.ends_with("_limit") => return Some(*receiver),
                     None => ("?", self.only_reads(invocation)),
                 };
                 self.set_option(builder, flag, is_set, invocation.at);
-                Some(receiver.clone())
+                Some(*receiver)
             }
             _ => None,
         }
@@ -177,12 +177,11 @@ impl<'m> Machine<'m> {
     fn build(&mut self, builder: ObjectId) -> Option<Value<'m>> {
         let own = &self.heap.objects[builder];
         let (source, constructor) = (own.fields.get(SOURCE)?, own.fields.get(CONSTRUCTOR)?);
-        let (source, call) =
-            (Argument { value: source.value.clone(), at: source.at }, constructor.at);
+        let (source, call) = (Argument { value: source.value, at: source.at }, constructor.at);
         let (path, is_open) = (constructor.value.known_text()?, own.is_open);
         let flags = own.fields.iter().filter(|(name, _)| name.len() == 1);
         let (letters, values): (Vec<_>, Vec<_>) =
-            flags.map(|(name, it)| (name.clone(), it.value.clone())).unzip();
+            flags.map(|(name, it)| (name.clone(), it.value)).unzip();
         for draft in patterns_in(&self.field(builder, DRAFT)?) {
             self.heap.patterns[draft].is_withdrawn = true;
         }
