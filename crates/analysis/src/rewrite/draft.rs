@@ -1,15 +1,20 @@
 //! A pattern on its way to a fix. It remembers where each character came from, so that a part can be
 //! named across drafts and an earlier step can be taken back.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
+use rexamine_matcher::engines::program::Program;
 use rexamine_matcher::syntax::{self, Char, Edit, Greed, Kind, Pattern, Regex, Span, Text};
 
 use super::candidates::SPACE_BOUND;
 
+const MAX_INSTRUCTIONS: usize = 20_000;
+
 pub struct Draft {
     pub pattern: Pattern,
     pub regex: Regex,
+    program: OnceCell<Option<Program>>,
     /// A number for each character: its index in the original, or a later one if it is new.
     ids: Vec<usize>,
     original_length: usize,
@@ -30,6 +35,7 @@ impl Draft {
         Draft {
             pattern: pattern.clone(),
             regex: regex.clone(),
+            program: OnceCell::new(),
             ids: (0..length).collect(),
             original_length: length,
             next_id: length,
@@ -51,6 +57,13 @@ impl Draft {
         }
         let steps = self.steps.iter().cloned().chain([step]).collect();
         Some(Draft { next_id, ..self.rebuilt(characters, steps)? })
+    }
+
+    /// `None` if it is too large to run.
+    pub fn program(&self) -> Option<&Program> {
+        let compile =
+            || Program::compile_node(&self.regex.root, &self.regex, MAX_INSTRUCTIONS).ok();
+        self.program.get_or_init(compile).as_ref()
     }
 
     pub fn step_count(&self) -> usize {
@@ -78,7 +91,7 @@ impl Draft {
         let pattern = Pattern::new(Text(text), self.pattern.dialect, &self.pattern.flags);
         let parsed = syntax::parse(&pattern);
         let regex = parsed.tree.filter(|_| parsed.error.is_none())?;
-        Some(Draft { pattern, regex, ids, steps, ..*self })
+        Some(Draft { pattern, regex, program: OnceCell::new(), ids, steps, ..*self })
     }
 
     /// How many characters longer than the original it is.

@@ -74,14 +74,15 @@ pub fn repair(analysis: &Analysis, usage: &Usage, targets: Targets) -> Option<Fi
     let slowdown = slow.max_by_key(|slowdown| slowdown.severity)?;
 
     let original = Draft::new(&analysis.pattern, regex);
-    let (equivalence, examples) = (Equivalence::new(usage, regex), Examples::new(regex, usage)?);
+    let (equivalence, examples) =
+        (Equivalence::new(usage, regex), Examples::new(&original, usage)?);
     let search = Search::new(&original, usage, targets, &equivalence, &examples);
     let Mended { draft, difference } = search.mend(slowdown)?;
     let edits = draft.edits(&analysis.pattern.text);
 
     let (caveat, changes) = match difference {
         // A guard against a fault in the proof.
-        Difference::None if examples.differ_when_mutated(&draft.regex) => return None,
+        Difference::None if examples.differ_when_mutated(&draft) => return None,
         Difference::None => (usage.yes_or_no.then_some(Caveat::SameAnswer), None),
         Difference::Stack => (Some(Caveat::MoreStack), None),
         Difference::UnseenUses => (Some(Caveat::UnseenUses), None),
@@ -92,10 +93,7 @@ pub fn repair(analysis: &Analysis, usage: &Usage, targets: Targets) -> Option<Fi
             let bound = draft.new_bounds().map(|(_, bound)| bound).min();
             let shortest =
                 || bound.is_none().then(|| equivalence.shortest_change(regex, &draft.regex))?;
-            (
-                bound.map(Caveat::Bound),
-                examples.changed_input(&draft.regex, &edits, bound, shortest),
-            )
+            (bound.map(Caveat::Bound), examples.changed_input(&draft, &edits, bound, shortest))
         }
     };
     let safe = difference == Difference::None;

@@ -140,19 +140,18 @@ impl<'a> Search<'a> {
         let new = draft.edited(edits)?;
         let [before, after] = [draft, &new].map(|it| it.regex.groups.iter().map(|it| &it.name));
         let keeps_groups = before.eq(after) || self.rewriter(draft).may_drop_groups();
-        (keeps_groups && self.examples.agree_with(&new.regex)).then_some(new)
+        (keeps_groups && self.examples.agree_with(&new)).then_some(new)
     }
 
     /// For a long pattern, an example is far cheaper to come by than a proof.
     fn plainly_differ(&self, old: &Draft, new: &Draft, edits: &[Edit]) -> bool {
-        old.pattern.text.len() > SHORT_PATTERN
-            && self.examples.tell_apart(&old.regex, &new.regex, edits)
+        old.pattern.text.len() > SHORT_PATTERN && self.examples.tell_apart(old, new, edits)
     }
 
     fn keeps_ordinary_text(&self, old: &Draft, new: &Draft) -> bool {
         let [before, after] = [old, new].map(|draft| draft.edits(&self.original.pattern.text));
         let focus = after.into_iter().find(|edit| !before.contains(edit));
-        focus.is_some_and(|edit| self.examples.agree_near(edit.span, &old.regex, &new.regex))
+        focus.is_some_and(|edit| self.examples.agree_near(edit.span, old, new))
     }
 
     /// `new` and its faults, unless it is too much to read, or `fault` or a worse one is among them.
@@ -178,7 +177,7 @@ impl<'a> Search<'a> {
         for index in (0..mended.draft.step_count().saturating_sub(1)).rev() {
             let Some(draft) = mended.draft.without_step(index) else { continue };
             let is_linear = self.faults_in(&draft, GLANCE_STEPS).is_some_and(|it| it.is_empty());
-            if is_linear && self.examples.agree_with(&draft.regex) {
+            if is_linear && self.examples.agree_with(&draft) {
                 let difference = self.equivalence.difference(self.original, &draft);
                 if difference <= mended.difference {
                     mended = Mended { draft, difference };

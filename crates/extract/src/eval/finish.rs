@@ -77,9 +77,16 @@ impl Machine<'_> {
         seen.runs.shrink_to_fit();
         seen.unresolved.sort_unstable();
         seen.unresolved.dedup();
+        seen.unresolved.shrink_to_fit();
+        for functions in [&mut seen.followed, &mut seen.unfollowed] {
+            functions.sort_unstable();
+            functions.dedup();
+            functions.shrink_to_fit();
+        }
     }
 }
 
 fn are_valid_flags(flags: &str) -> bool {
-    syntax::parse(&Pattern::new("", Dialect::Js, flags)).error.is_none()
+    matches!(flags, "" | "g" | "i")
+        || syntax::parse(&Pattern::new("", Dialect::Js, flags)).error.is_none()
 }

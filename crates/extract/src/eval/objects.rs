@@ -1,5 +1,7 @@
 //! Lists, records and dictionaries: making them, changing them and going through them.
 
+use indexmap::map::Entry;
+
 use super::conditions::Condition;
 use super::value::{Field, Object, ObjectId, Value};
 use super::{Flow, Heap, Jump, Machine};
@@ -14,7 +16,7 @@ pub struct Elements<'m> {
 }
 
 fn array_index(name: &str) -> Option<u32> {
-    name.parse::<u32>().ok().filter(|it| name == it.to_string())
+    name.parse().ok().filter(|_| name == "0" || !name.starts_with(['0', '+']))
 }
 
 impl<'m> Heap<'m> {
@@ -177,7 +179,9 @@ impl<'m> Machine<'m> {
 
     pub(super) fn set_field(&mut self, object: ObjectId, name: &str, mut field: Field<'m>) {
         let condition = self.admit(object, &field.value);
-        self.note_holder(object, name, &field.value);
+        if self.has_pattern(&field.value) || field.value.text().is_some() {
+            self.note_holder(object, name, &field.value);
+        }
         let interceptors = || [&*setter_of(name), "__setattr__", "__setitem__"].map(Name::new);
         if self.holds_regex(&field.value)
             && self.heap.objects[object].shape != Shape::Class
@@ -192,12 +196,15 @@ impl<'m> Machine<'m> {
             let old = self.field(object, name).unwrap_or_default();
             field.value = self.overwritten(condition, field.value, old);
         }
-        let fields = &mut self.heap.objects[object].fields;
-        let Some((index, _, old)) = fields.get_full_mut(name) else {
-            fields.insert(name.into(), field);
-            return;
+        let (index, old) = match self.heap.objects[object].fields.entry(name.into()) {
+            Entry::Vacant(free) => {
+                free.insert(field);
+                return;
+            }
+            Entry::Occupied(mut it) => {
+                (it.index(), std::mem::replace(&mut it.get_mut().value, field.value))
+            }
         };
-        let old = std::mem::replace(&mut old.value, field.value);
         // A key that only dead code has written has no place in the order yet.
         if matches!(old, Value::Choice(_)) && matches!(self.narrowed(old), Value::Unset) {
             let fields = &mut self.heap.objects[object].fields;

@@ -1,5 +1,7 @@
 //! Compiling patterns: the event that the whole evaluation is for.
 
+use std::borrow::Cow;
+
 use rexamine_matcher::syntax::Dialect;
 use rustc_hash::FxHashMap;
 
@@ -56,7 +58,7 @@ impl<'m> Machine<'m> {
         flags: &str,
         at: Place,
     ) -> Value<'m> {
-        let glyphs = glyphs_of(self.module(), literal);
+        let glyphs = glyphs_of(self.module(), literal).into();
         Value::Pattern(self.add_pattern(glyphs, at, None, Options::new(Dialect::Js, flags)))
     }
 
@@ -73,13 +75,18 @@ impl<'m> Machine<'m> {
             Value::Text(text) => {
                 let (place, mut options) = (this.assembled_at(text, source.at), options.clone());
                 options.flags.extend(text.is_bytes.then_some('b'));
-                let pattern = this.add_pattern(text.glyphs().to_vec(), place, Some(call), options);
+                let pattern = this.add_pattern(text.glyphs().into(), place, Some(call), options);
                 this.seen.patterns[pattern].made_at = text.made_at;
                 Value::Pattern(pattern)
             }
             _ => {
                 let hole = this.hole(&value, source.at);
-                Value::Pattern(this.add_pattern(vec![hole], source.at, Some(call), options.clone()))
+                Value::Pattern(this.add_pattern(
+                    vec![hole].into(),
+                    source.at,
+                    Some(call),
+                    options.clone(),
+                ))
             }
         })
     }
@@ -120,13 +127,13 @@ impl<'m> Machine<'m> {
 
     pub(super) fn add_pattern(
         &mut self,
-        mut glyphs: Vec<Glyph>,
+        mut glyphs: Cow<'_, [Glyph]>,
         place: Place,
         call: Option<Place>,
         options: Options,
     ) -> PatternId {
-        if options.dialect == Dialect::Js {
-            glyphs::join_surrogates(&mut glyphs);
+        if options.dialect == Dialect::Js && glyphs.iter().any(|it| it.c >= 0xD800) {
+            glyphs::join_surrogates(glyphs.to_mut());
         }
         let (mut unescaped, mut is_withdrawn) = (Vec::new(), self.path.expects_failure);
         for (index, hole) in glyphs.iter().enumerate().filter(|(_, it)| it.is_hole()) {
@@ -172,7 +179,7 @@ impl<'m> Machine<'m> {
         self.heap.patterns.push(state);
         let last = self.heap.last_compiled.entry(place).or_default();
         if **last != *glyphs {
-            *last = glyphs.into();
+            *last = glyphs[..].into();
         }
         self.seen.patterns.push(Compiled {
             glyphs: last.clone(),

@@ -289,10 +289,16 @@ pub struct Literal {
 pub fn is_patternlike(mut text: impl Iterator<Item = u32>) -> bool {
     let (mut open, mut last) = (0, 0);
     let has_syntax = text.any(|c| {
-        let c = c.min(0x80) as u8;
-        open += isize::from(c == b'(') - isize::from(c == b')' && open > 0);
-        matches!(c, b'\\' | b'[' | b'*' | b'+' | b'|' | b'^' | b'$')
-            || matches!((std::mem::replace(&mut last, c), c), (b'(' | b')', b'?') | (b')', b'{'))
+        let before = std::mem::replace(&mut last, c);
+        match c.min(0x80) as u8 {
+            b'(' => open += 1,
+            b')' => open -= usize::from(open > 0),
+            b'?' => return before == u32::from('(') || before == u32::from(')'),
+            b'{' => return before == u32::from(')'),
+            b'\\' | b'[' | b'*' | b'+' | b'|' | b'^' | b'$' => return true,
+            _ => {}
+        }
+        false
     });
     has_syntax || open > 0
 }

@@ -89,6 +89,8 @@ struct Table {
     handlers: FxHashMap<String, usize>,
     /// The first words of every path.
     roots: FxHashSet<String>,
+    /// Those that are parameters, without their brackets.
+    parameters: FxHashSet<String>,
 }
 
 static TABLES: [LazyLock<Table>; 3] = [
@@ -101,8 +103,9 @@ impl Table {
     fn read(text: &str) -> Table {
         let mut rows: Rows = toml::from_str(text).expect("a test reads the built-in rows");
         rows.functions = rows.functions.iter().flat_map(PatternFunction::expanded).collect();
-        let (functions, sources, handlers, roots) = Default::default();
-        let mut table = Table { rows: Rows::default(), functions, sources, handlers, roots };
+        let (functions, sources, handlers, roots, parameters) = Default::default();
+        let mut table =
+            Table { rows: Rows::default(), functions, sources, handlers, roots, parameters };
         let paths = |of: &[String], members: &[String]| -> Vec<String> {
             of.iter().flat_map(|of| members.iter().map(move |it| format!("{of}.{it}"))).collect()
         };
@@ -126,6 +129,8 @@ impl Table {
             .chain(table.sources.keys())
             .chain(table.handlers.keys());
         table.roots = all.map(|path| root(path).to_owned()).collect();
+        let named = table.roots.iter().filter_map(|it| it.strip_prefix('(')?.strip_suffix(')'));
+        table.parameters = named.map(str::to_owned).collect();
         Table { rows, ..table }
     }
 }
@@ -187,8 +192,7 @@ impl Libraries {
     }
 
     pub fn names_parameter(&self, name: &str) -> bool {
-        name.len() < 12
-            && self.table.roots.contains(compact_str::format_compact!("({name})").as_str())
+        self.table.parameters.contains(name)
     }
 }
 

@@ -181,7 +181,9 @@ impl ClassSet {
 
     #[inline]
     pub fn is_single(&self) -> bool {
-        self.0.iter().map(|word| word.count_ones()).sum::<u32>() == 1
+        // Counting bits is slow without the instruction for it.
+        let filled = self.0.iter().filter(|&&word| word != 0).count();
+        filled == 1 && self.0.iter().fold(0, |bits, word| bits | word).is_power_of_two()
     }
 
     #[inline]

@@ -17,6 +17,8 @@ use crate::syntax::{
 pub const MAX_INSTRUCTIONS: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
+// A tag of its own is quicker to branch on than one hidden in a field.
+#[repr(u8)]
 pub enum Inst {
     /// Takes one character; inside a lookbehind, the one before.
     Set {

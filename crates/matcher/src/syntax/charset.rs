@@ -21,6 +21,7 @@ pub struct CharSet {
 enum Ranges {
     One([(Char, Char); 1]),
     Others(Arc<[(Char, Char)]>),
+    None,
 }
 
 impl Default for CharSet {
@@ -56,7 +57,11 @@ impl CharSet {
         let ascii = ranges.iter().take_while(|range| range.0 < 128).fold(0, |bits, range| {
             bits | (u128::MAX << range.0) & (u128::MAX >> (127 - range.1.min(127)))
         });
-        let ranges = ranges.try_into().map_or_else(|_| Ranges::Others(ranges.into()), Ranges::One);
+        let ranges = match *ranges {
+            [] => Ranges::None,
+            [only] => Ranges::One([only]),
+            _ => Ranges::Others(ranges.into()),
+        };
         CharSet { ascii: [ascii as u64, (ascii >> 64) as u64], ranges }
     }
 
@@ -65,6 +70,7 @@ impl CharSet {
         match &self.ranges {
             Ranges::One(only) => only,
             Ranges::Others(ranges) => ranges,
+            Ranges::None => &[],
         }
     }
 

@@ -12,16 +12,15 @@ use rexamine_matcher::automaton::{Budget, Exhausted, Limited};
 use rexamine_matcher::engines::backtrack::{Backtracker, Group, Memory, Thread, Verdict};
 use rexamine_matcher::engines::program::{Inst, Program};
 use rexamine_matcher::syntax::{Char, Dialect, Mode, Node, Regex};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
+use rustc_hash::{FxHashSet, FxHasher};
 
+use super::failures::{Failures, Slot};
 use crate::growth::engine::costs::{self, Costs};
 use crate::growth::engine::regex_module::{Guards, Marker, Shortcuts};
 use crate::growth::engine::{self, fancy};
 
 const MAX_INSTRUCTIONS: usize = 200_000;
 const MAX_REFERENCED_GROUPS: usize = 32;
-/// Room in the table of failed choices, so that a short attack need not grow it.
-const USUAL_FAILURES: usize = 400;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cost {
@@ -52,11 +51,9 @@ pub struct StepCounter {
     /// Each group that is referred to, and the instructions from which its value can still matter.
     referenced: Vec<(usize, Vec<bool>)>,
     shortcuts: Option<Shortcuts>,
-    failures: FxHashMap<Key, f64>,
+    failures: Failures,
+    watched: Vec<Watched>,
 }
-
-/// A thread, mixed with a hash of the groups that it may yet refer to.
-type Key = u64;
 
 impl StepCounter {
     /// `root` is the engine's version of the tree of `regex`.
@@ -79,12 +76,13 @@ impl StepCounter {
         Ok(StepCounter {
             choices: junctions(&program).into_iter().zip(&program.spans).map(choice).collect(),
             referenced: live_groups(&program)?,
+            failures: Failures::new(program.insts.len()),
+            watched: Vec::new(),
             program,
             mode,
             step: costs.step,
             is_automaton,
             shortcuts,
-            failures: FxHashMap::with_capacity_and_hasher(USUAL_FAILURES, FxBuildHasher),
         })
     }
 
@@ -96,13 +94,14 @@ impl StepCounter {
         budget: &mut Budget,
     ) -> Limited<Cost> {
         self.failures.clear();
+        self.watched.clear();
         let memo = CostMemo {
             text,
             choices: &self.choices,
             step: self.step,
             referenced: &self.referenced,
             failures: &mut self.failures,
-            watched: Vec::new(),
+            watched: &mut self.watched,
             delegate: None,
             is_automaton: self.is_automaton,
             visited: FxHashSet::default(),
@@ -176,7 +175,7 @@ fn live_groups(program: &Program) -> Limited<Vec<(usize, Vec<bool>)>> {
 /// What to note if an open choice fails.
 enum Watched {
     /// With the cost so far, and how many guards were set, when it was reached.
-    Cost(Key, f64, usize),
+    Cost(Slot, f64, usize),
     Guard(u32, usize),
 }
 
@@ -185,8 +184,8 @@ struct CostMemo<'a> {
     choices: &'a [(Role, f64)],
     step: f64,
     referenced: &'a [(usize, Vec<bool>)],
-    failures: &'a mut FxHashMap<Key, f64>,
-    watched: Vec<Watched>,
+    failures: &'a mut Failures,
+    watched: &'a mut Vec<Watched>,
     delegate: Option<usize>,
     is_automaton: bool,
     visited: FxHashSet<Thread>,
@@ -206,7 +205,7 @@ impl CostMemo<'_> {
 
     /// Equal texts hash alike wherever they were captured, so that attempts can share their failures.
     #[inline]
-    fn key(&self, Thread { pc, position, fresh }: Thread, groups: &[Group]) -> Key {
+    fn slot(&mut self, Thread { pc, position, fresh }: Thread, groups: &[Group]) -> Slot {
         const LONGEST_HASHED: usize = 16;
         let mut hasher = FxHasher::default();
         for (index, _) in self.referenced.iter().filter(|(_, live)| live[pc]) {
@@ -219,7 +218,7 @@ impl CostMemo<'_> {
                 other => other.hash(&mut hasher),
             }
         }
-        hasher.finish() ^ (position as u64 | (pc as u64) << 32 | u64::from(fresh) << 52)
+        self.failures.slot(pc, position, hasher.finish() ^ u64::from(fresh) << 52)
     }
 }
 
@@ -240,8 +239,17 @@ impl Memory for CostMemo<'_> {
         self.delegate.take_if(|_| !self.is_automaton);
         // The next attempt starts without guards, so what they made cheap is dear again.
         if self.guards.clear() {
-            self.failures.clear();
+            self.failures.forget();
         }
+    }
+
+    fn attempts_fail_at_once(&mut self, count: usize) {
+        let first = self.attempt.max(self.attempts.start);
+        self.attempt += count;
+        let counted = self.attempt.min(self.attempts.end).saturating_sub(first);
+        self.attempt_start += count as f64 * self.step;
+        self.cost.total += counted as f64 * self.step;
+        self.cost.attempt = self.cost.attempt.max(counted.min(1) as f64 * self.step);
     }
 
     #[inline]
@@ -258,12 +266,12 @@ impl Memory for CostMemo<'_> {
             }
             Role::Junction => {
                 self.delegate = None;
-                let key = self.key(thread, groups);
-                if let Some(cost) = self.failures.get(&key) {
+                let slot = self.slot(thread, groups);
+                if let Some(cost) = self.failures.get(slot) {
                     self.extra += cost;
                     return Verdict::KnownToFail;
                 }
-                self.watched.push(Watched::Cost(key, self.so_far(steps), self.guards.len()));
+                self.watched.push(Watched::Cost(slot, self.so_far(steps), self.guards.len()));
                 Verdict::Watch
             }
             Role::Marker(marker) if !self.guards.passes(marker, thread.position) => {
@@ -284,14 +292,15 @@ impl Memory for CostMemo<'_> {
         }
     }
 
+    #[inline]
     fn failed(&mut self, steps: u64) {
         match self.watched.pop() {
             // A failure that set guards is cheaper the next time.
-            Some(Watched::Cost(key, before, guards)) if guards == self.guards.len() => {
-                self.failures.insert(key, self.so_far(steps) - before);
+            Some(Watched::Cost(slot, before, guards)) if guards == self.guards.len() => {
+                self.failures.set(slot, self.so_far(steps) - before);
             }
             Some(Watched::Guard(repeat, position)) if self.guards.set(repeat, position) => {
-                self.failures.clear();
+                self.failures.forget();
             }
             _ => {}
         }

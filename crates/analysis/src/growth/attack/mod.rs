@@ -3,6 +3,7 @@
 mod confirm;
 mod counter;
 mod counts;
+mod failures;
 mod propose;
 mod search;
 mod series;

@@ -128,6 +128,15 @@ impl Nfa {
         &self.edges[self.offsets[state as usize]..self.offsets[state as usize + 1]]
     }
 
+    /// The number of the first of those.
+    pub fn first_edge(&self, state: StateId) -> usize {
+        self.offsets[state as usize]
+    }
+
+    pub fn edge(&self, number: usize) -> &Edge {
+        &self.edges[number]
+    }
+
     /// Every letter, and the end.
     pub fn symbols(&self) -> ClassSet {
         self.letters | ClassSet::single(self.end)

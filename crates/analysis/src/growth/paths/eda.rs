@@ -41,15 +41,15 @@ pub fn find_edas(graph: &Graph<'_>, budget: &mut Budget) -> Limited<Vec<Eda>> {
                     if let Some(letter) = (first.letters & second.letters).first()
                         && (parted || first.parts_from(second))
                     {
-                        reach((first.to, second.to, true), (letter, first.span, second.span));
+                        reach((first.to, second.to, true), (letter, first, second));
                     }
                 }
             }
         })?;
         let Some(apart) = found else { continue };
         let together = graph.path(apart.end.0, apart.start.0, budget)?.unwrap_or_default();
-        let steps =
-            apart.labels.into_iter().chain(together.into_iter().map(|(c, span)| (c, span, span)));
+        let parted = apart.labels.into_iter().map(|(c, a, b)| (c, graph.span(a), graph.span(b)));
+        let steps = parted.chain(together.into_iter().map(|(c, span)| (c, span, span)));
         let (pump, spans) = steps.map(|(letter, first, second)| (letter, (first, second))).unzip();
         edas.push(Eda { node: apart.start.0, pump, spans });
     }

@@ -13,6 +13,8 @@ use super::reverse::{ReverseDfa, SuffixClass};
 use super::search::shortest_path;
 use crate::growth::model::{StateId, Target};
 
+const MOVE_STEPS: usize = 6;
+
 pub type NodeId = u32;
 pub type Word = Vec<Class>;
 
@@ -38,7 +40,8 @@ pub struct Move {
     /// That of `to`.
     pub suffix: SuffixClass,
     pub restart: Restart,
-    pub span: Span,
+    /// Its edge among all those of the model.
+    edge: u32,
     /// Its edge's place in the order that the matcher tries them.
     pub turn: u32,
     forced: Option<Forced>,
@@ -87,11 +90,14 @@ impl<'a> Graph<'a> {
             suffix,
             succeeds: true,
         });
+        // Room that is never used costs nothing, and to grow a large graph would copy it.
+        let most = 3 * reverse.nfa().edge_count() * reverse.len();
+        let room = most.min(budget.left() as usize / MOVE_STEPS + 1);
         let mut graph = Graph {
             reverse,
             nodes: Bfs::new(starts),
             components: Components::new(&[0], |_| 0),
-            moves: Vec::with_capacity(3 * reverse.nfa().edge_count()),
+            moves: Vec::with_capacity(room),
             offsets: vec![0],
             looping: Vec::new(),
             turns: 0,
@@ -133,7 +139,7 @@ impl<'a> Graph<'a> {
         budget: &mut Budget,
     ) -> Limited<()> {
         let reverse = self.reverse;
-        let edges = reverse.nfa().edges(state);
+        let (edges, first_edge) = (reverse.nfa().edges(state), reverse.nfa().first_edge(state));
         budget.spend(1 + edges.len() / 2)?;
         let entered = self.turns;
         let is_forced = visit.forced.is_none() && reverse.nfa().is_forced[state as usize];
@@ -160,7 +166,7 @@ impl<'a> Graph<'a> {
                     let may_succeed = visit.succeeds && reverse.may_succeed(state, visit.next);
                     for (succeeds, possible) in [(false, !must_succeed), (true, may_succeed)] {
                         if possible && (visit.wanted)(state, succeeds) {
-                            budget.spend(6)?;
+                            budget.spend(MOVE_STEPS)?;
                             let node = Node { state, suffix: visit.next, succeeds };
                             let (to, _) = self.nodes.reach(visit.from, letter, node);
                             self.moves.push(Move {
@@ -168,7 +174,7 @@ impl<'a> Graph<'a> {
                                 to,
                                 suffix: visit.next,
                                 restart,
-                                span: edge.span,
+                                edge: (first_edge + index) as u32,
                                 turn,
                                 forced,
                             });
@@ -232,6 +238,11 @@ impl<'a> Graph<'a> {
         &self.moves[self.offsets[id as usize] as usize..self.offsets[id as usize + 1] as usize]
     }
 
+    /// The part of the pattern that takes the letter.
+    pub fn span(&self, step: &Move) -> Span {
+        self.reverse.nfa().edge(step.edge as usize).span
+    }
+
     /// The moves that stay in the node's component.
     #[inline]
     pub fn looping_moves(&self, id: NodeId) -> &[Move] {
@@ -274,7 +285,7 @@ impl<'a> Graph<'a> {
                     .iter()
                     .filter(|step| self.component(step.to) >= self.component(to))
                 {
-                    reach(step.to, (step.letters.first().unwrap_or_default(), step.span));
+                    reach(step.to, (step.letters.first().unwrap_or_default(), self.span(step)));
                 }
             },
         );

@@ -154,15 +154,21 @@ impl<'a> PairGraph<'a> {
         let starts = starts.iter().map(|&pair| (pair, self.nodes[pair as usize].0));
         let arrived = |(pair, middle): (u32, NodeId)| self.nodes[pair as usize].1 == middle;
         let breadth = |(pair, middle)| self.moves_of(pair).len() * graph.moves(middle).len();
+        let mut thirds: Vec<&Move> = Vec::new();
         shortest_path(starts, arrived, budget, breadth, |(pair, middle), reach| {
-            for step in self.looping(pair).filter(|step| !only_skips || step.skips()) {
+            thirds.clear();
+            thirds.extend(graph.moves(middle).iter().filter(|third| {
+                graph.component(third.to) >= lowest
+                    && (self.restarts || third.restart == Restart::None)
+            }));
+            let taken = thirds.iter().fold(ClassSet::EMPTY, |all, third| all | third.letters);
+            let steps = self.looping(pair).filter(|step| !(step.letters & taken).is_empty());
+            for step in steps.filter(|step| !only_skips || step.skips()) {
                 let (first, is_together) = (step.both[0], self.nodes[pair as usize].0 == middle);
                 let suffix = first.suffix;
 
-                for third in graph.moves(middle).iter().filter(|third| third.suffix == suffix) {
+                for third in thirds.iter().filter(|third| third.suffix == suffix) {
                     if let Some(letter) = (step.letters & third.letters).first()
-                        && (self.restarts || third.restart == Restart::None)
-                        && graph.component(third.to) >= lowest
                         && (!is_together || graph.branches_off(middle, first, third))
                     {
                         reach((step.to, third.to), (letter, step.both));
@@ -206,7 +212,11 @@ impl<'a> PairGraph<'a> {
 
         let (from, to) = self.nodes[start as usize];
         let cover = |side: usize| {
-            labels.iter().map(|label| label.1[side].span).reduce(Span::cover).unwrap_or_default()
+            labels
+                .iter()
+                .map(|label| self.graph.span(label.1[side]))
+                .reduce(Span::cover)
+                .unwrap_or_default()
         };
         Ok(Some(Ida {
             from,

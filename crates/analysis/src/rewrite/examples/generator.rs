@@ -202,11 +202,16 @@ impl<'a> Choices<'a> for Generator {
 fn taken_singly(node: &Node) -> CharSet {
     match &node.kind {
         Kind::Set(set) => set.chars.clone(),
-        Kind::Alternation(_) | Kind::Group(..) => {
-            node.children().fold(CharSet::default(), |all, child| all.union(&taken_singly(child)))
+        Kind::Group(_, body) => taken_singly(body),
+        Kind::Alternation(options) => {
+            CharSet::union_of(&Vec::from_iter(options.iter().map(taken_singly)))
         }
-        Kind::Concat(items) if node.min_length() == 1 => {
-            items.iter().find(|item| item.min_length() == 1).map(taken_singly).unwrap_or_default()
+        Kind::Concat(items) => {
+            let mut needed = items.iter().map(|it| (it.min_length(), it)).filter(|it| it.0 > 0);
+            match needed.next() {
+                Some((1, only)) if needed.next().is_none() => taken_singly(only),
+                _ => CharSet::default(),
+            }
         }
         _ => CharSet::default(),
     }

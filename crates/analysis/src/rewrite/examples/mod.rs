@@ -14,6 +14,7 @@ use rexamine_matcher::engines::backtrack::{self, Captures};
 use rexamine_matcher::engines::program::Program;
 use rexamine_matcher::syntax::{Char, CharSet, Edit, Kind, Mode, Node, Regex, Span, Text};
 
+use super::draft::Draft;
 use super::tree::{chars_of, unshared};
 use super::usage::Usage;
 
@@ -21,7 +22,7 @@ use super::usage::Usage;
 const MAX_STEPS: u64 = 20_000;
 /// For a text of the project's own, or one that is longer than a bound.
 const MAX_LONG_STEPS: u64 = 1_000_000;
-const MAX_INSTRUCTIONS: usize = 20_000;
+
 const RANDOM_TEXTS: usize = 4;
 const MUTANTS: usize = 8;
 /// Of the characters that a rewrite treats differently, how many are tried.
@@ -34,7 +35,7 @@ type Results = Vec<Vec<Captures>>;
 
 pub struct Examples<'a> {
     original: &'a Regex,
-    program: Program,
+    program: &'a Program,
     modes: Vec<Mode>,
     yes_or_no: bool,
     /// The texts that every rewrite is tried on: the project's own, and a few plain ones.
@@ -42,8 +43,9 @@ pub struct Examples<'a> {
 }
 
 impl<'a> Examples<'a> {
-    pub fn new(original: &'a Regex, usage: &Usage) -> Option<Self> {
-        let (program, modes) = (compile(original)?, usage.widest_modes(original.dialect));
+    pub fn new(draft: &'a Draft, usage: &Usage) -> Option<Self> {
+        let (original, program) = (&draft.regex, draft.program()?);
+        let modes = usage.widest_modes(original.dialect);
         let yes_or_no = usage.yes_or_no;
         let mut examples = Examples { original, program, modes, yes_or_no, common: Vec::new() };
         let mut generator = Generator::new(None);
@@ -51,37 +53,37 @@ impl<'a> Examples<'a> {
         let plain = fillings.map(|filling| (generator.text(&original.root, filling), MAX_STEPS));
         let own = usage.texts.iter().map(|text| (text.clone(), MAX_LONG_STEPS));
         let answered = |(text, steps): (Text, u64)| {
-            examples.results(&examples.program, &text, steps).map(|results| (text, steps, results))
+            examples.results(examples.program, &text, steps).map(|results| (text, steps, results))
         };
         examples.common = plain.chain(own).filter_map(answered).collect();
         Some(examples)
     }
 
     /// Whether `new` keeps the results on the common texts.
-    pub fn agree_with(&self, new: &Regex) -> bool {
-        let Some(new) = compile(new) else { return false };
+    pub fn agree_with(&self, new: &Draft) -> bool {
+        let Some(new) = new.program() else { return false };
         self.common.iter().all(|(text, steps, expected)| {
-            self.results(&new, text, *steps).is_none_or(|found| found == *expected)
+            self.results(new, text, *steps).is_none_or(|found| found == *expected)
         })
     }
 
     /// Whether `new` keeps the results on ordinary texts that pass through `focus`, a part of the
     /// original, where it differs from `previous`. One of them at least must match.
-    pub fn agree_near(&self, focus: Span, previous: &Regex, new: &Regex) -> bool {
+    pub fn agree_near(&self, focus: Span, previous: &Draft, new: &Draft) -> bool {
         // No text is written for what a negative lookaround forbids, so none would be evidence.
         let forbids = |node: &Node| matches!(&node.kind, Kind::Look(look, body) if look.negated && body.span.contains(focus));
         let is_forbidden = self.original.root.descendants().any(forbids);
-        let Some(program) = compile(new).filter(|_| !is_forbidden) else { return false };
+        let Some(program) = new.program().filter(|_| !is_forbidden) else { return false };
         let (mut generator, root) = (Generator::new(Some(focus)), &self.original.root);
         let word = generator.text(root, Filling::Word);
         let mut matches = false;
         let mut agrees = |text: Text| {
-            let Some(expected) = self.results(&self.program, &text, MAX_STEPS) else { return true };
+            let Some(expected) = self.results(self.program, &text, MAX_STEPS) else { return true };
             matches |= expected.iter().any(|found| !found.is_empty());
-            self.results(&program, &text, MAX_STEPS).is_none_or(|found| found == expected)
+            self.results(program, &text, MAX_STEPS).is_none_or(|found| found == expected)
         };
         // A possessive repeat and `\b` have no set of their own.
-        let changed = Some(changed_chars(previous, new)).filter(|it| !it.is_empty());
+        let changed = Some(changed_chars(&previous.regex, &new.regex)).filter(|it| !it.is_empty());
         let changed = changed.unwrap_or_else(|| vec!['x'.into()]).into_iter();
         let ordinary = changed.filter(|&c| is_ordinary(c)).flat_map(|c| {
             [Optional::Written, Optional::Omitted].map(|parts| Filling::OrdinaryAround(c, parts))
@@ -105,38 +107,38 @@ impl<'a> Examples<'a> {
     }
 
     /// Whether a few matches, near misses and splices tell `new` from the original.
-    pub fn differ_when_mutated(&self, new: &Regex) -> bool {
-        let (Some(new), mut generator) = (compile(new), Generator::new(None)) else { return true };
+    pub fn differ_when_mutated(&self, new: &Draft) -> bool {
+        let (Some(new), mut generator) = (new.program(), Generator::new(None)) else { return true };
         let mut mutants = (0..MUTANTS).map(|_| generator.mutant(&self.original.root));
-        mutants.any(|text| self.differ_on([&self.program, &new], &text, MAX_STEPS))
+        mutants.any(|text| self.differ_on([self.program, new], &text, MAX_STEPS))
     }
 
     /// The most ordinary text found whose result `edits` change: a plain match with one oddity, else
     /// the `shortest` such text, else one that runs past the `bound`.
     pub fn changed_input(
         &self,
-        new: &Regex,
+        new: &Draft,
         edits: &[Edit],
         bound: Option<u32>,
         shortest: impl FnOnce() -> Option<Text>,
     ) -> Option<Text> {
-        let (program, root) = (compile(new)?, &self.original.root);
-        let differs = |text: &Text| self.differ_on([&self.program, &program], text, MAX_LONG_STEPS);
+        let (program, root) = (new.program()?, &self.original.root);
+        let differs = |text: &Text| self.differ_on([self.program, program], text, MAX_LONG_STEPS);
         let written = |edit: &Edit, filling| Generator::new(Some(edit.span)).text(root, filling);
         let long = |edit: &Edit| Some(written(edit, Filling::Long(bound? + 1))).filter(differs);
         if bound.is_some() && edits.len() == 1 {
             return long(&edits[0]);
         }
-        let found = oddities(self.original, new, edits).find(differs);
+        let found = oddities(self.original, &new.regex, edits).find(differs);
         let found = found.or_else(|| edits.iter().find_map(long));
         found.or_else(|| shortest().filter(differs))
     }
 
     /// Whether a match with one oddity shows that `edits`, which make `new` of `old`, change a result.
-    pub fn tell_apart(&self, old: &Regex, new: &Regex, edits: &[Edit]) -> bool {
-        compile(old).zip(compile(new)).is_some_and(|(before, after)| {
-            oddities(old, new, edits)
-                .any(|text| self.differ_on([&before, &after], &text, MAX_STEPS))
+    pub fn tell_apart(&self, old: &Draft, new: &Draft, edits: &[Edit]) -> bool {
+        old.program().zip(new.program()).is_some_and(|(before, after)| {
+            oddities(&old.regex, &new.regex, edits)
+                .any(|text| self.differ_on([before, after], &text, MAX_STEPS))
         })
     }
 
@@ -179,10 +181,6 @@ fn oddities<'a>(
             lead.into_iter().chain(text.0).collect()
         })
     })
-}
-
-fn compile(regex: &Regex) -> Option<Program> {
-    Program::compile_node(&regex.root, regex, MAX_INSTRUCTIONS).ok()
 }
 
 /// Some of the characters that `new` takes out of a set of `old`, or else that it newly tests for.

@@ -66,13 +66,17 @@ impl Positions {
             numbers,
             known,
         };
-        for subset in builder.variants(StateSet::from_elem(0, transitions.words)) {
+        let [mut leading, mut taking] = [(); 2].map(|()| vec![0; transitions.words]);
+        for subset in builder.variants(&taking) {
             (0..lookbehinds.contexts())
                 .for_each(|context| _ = builder.kind(subset, context, 0, NONE));
         }
         let (mut current, mut partition) = (0, Partition::default());
         while current < builder.positions.kinds.len() {
-            spend(steps, builder.add_predecessors(current, &mut partition))?;
+            spend(
+                steps,
+                builder.add_predecessors(current, &mut partition, &mut leading, &mut taking),
+            )?;
             current += 1;
         }
         Some(builder.positions)
@@ -111,8 +115,8 @@ struct Builder<'a> {
     lookbehinds: &'a LookbehindDfa,
     transitions: &'a Transitions,
     continuation: Option<State>,
-    /// The sets of `Take` states that hold together, and the number of each.
-    subsets: Vec<StateSet>,
+    /// The sets of `Take` states that hold together, one after another, and the number of each.
+    subsets: Vec<u64>,
     numbers: FxHashMap<StateSet, u32>,
     /// The kinds so far, by subset and then by context.
     known: Vec<Position>,
@@ -120,14 +124,22 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     /// Links each kind that can stand one character before `current` to it. Returns the work done.
-    fn add_predecessors(&mut self, current: usize, partition: &mut Partition) -> usize {
+    /// The other arguments are room to work in.
+    fn add_predecessors(
+        &mut self,
+        current: usize,
+        partition: &mut Partition,
+        leading: &mut [u64],
+        taking: &mut [u64],
+    ) -> usize {
         let Builder { lookbehinds, transitions, .. } = *self;
         let Kind { subset, context, to_end, .. } = self.positions.kinds[current];
-        self.positions.holding.extend_from_slice(&self.subsets[subset as usize]);
+        let words = transitions.words;
+        self.positions.holding.extend_from_slice(&self.subsets[subset as usize * words..][..words]);
         let holding = &mut self.positions.holding[current * transitions.words..];
         transitions.decide(holding, |lookbehind| lookbehinds.holds(context as usize, lookbehind));
-        let leading_here = transitions.leading_to(holding);
-        let splitting = transitions.split_classes(&leading_here, partition);
+        transitions.leading_to(holding, leading);
+        let splitting = transitions.split_classes(leading, partition);
 
         let sources = &lookbehinds.sources[context as usize];
         for &block in partition.blocks() {
@@ -135,8 +147,12 @@ impl Builder<'_> {
             for &(source, classes) in sources {
                 let Some(class) = (block & classes).first() else { continue };
                 let subsets = earlier.get_or_insert_with(|| {
-                    let taking = leading_here.iter().zip(transitions.taking(class));
-                    self.variants(taking.map(|(leads, takes)| leads & takes).collect())
+                    let both = leading.iter().zip(transitions.taking(class));
+                    taking
+                        .iter_mut()
+                        .zip(both)
+                        .for_each(|(word, (leads, takes))| *word = leads & takes);
+                    self.variants(taking)
                 });
                 for subset in subsets.clone() {
                     let edge = self.positions.edges.len() as u32;
@@ -151,17 +167,18 @@ impl Builder<'_> {
     }
 
     /// The number of `subset`; and, if there is a continuation, that of the subset where it holds too.
-    fn variants(&mut self, mut subset: StateSet) -> Range<u32> {
+    fn variants(&mut self, subset: &[u64]) -> Range<u32> {
         let count = 1 + u32::from(self.continuation.is_some());
-        let first = self.numbers.get(&subset).copied().unwrap_or_else(|| {
-            let first = self.subsets.len() as u32;
-            self.numbers.insert(subset.clone(), first);
-            self.subsets.push(subset.clone());
+        let first = self.numbers.get(subset).copied().unwrap_or_else(|| {
+            let first = count * self.numbers.len() as u32;
+            self.numbers.insert(subset.to_vec(), first);
+            self.subsets.extend(subset);
             if let Some(state) = self.continuation {
-                put(&mut subset, state, true);
-                self.subsets.push(subset);
+                let start = self.subsets.len();
+                self.subsets.extend(subset);
+                put(&mut self.subsets[start..], state, true);
             }
-            self.known.resize(self.subsets.len() * self.lookbehinds.contexts(), NONE);
+            self.known.resize((first + count) as usize * self.lookbehinds.contexts(), NONE);
             first
         });
         first..first + count

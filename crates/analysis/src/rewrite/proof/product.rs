@@ -4,8 +4,10 @@
 //! on. `a|ab` and `ab|a` begin a match at the same positions; at one that has `ab` ahead, the first
 //! ends after `a` while the second goes on, and the search has found its difference.
 
+use indexmap::IndexSet;
 use rexamine_matcher::automaton::{Bfs, Class, Path};
 use rexamine_matcher::syntax::Mode;
+use rustc_hash::FxBuildHasher;
 
 use super::compile::Entry;
 use super::graph::{FAIL, Graph, Marks, State, Step};
@@ -64,14 +66,20 @@ pub fn difference(
     steps: &mut usize,
 ) -> Option<Option<Vec<Class>>> {
     let product = Product { graph, positions, entries, mode };
-    let mut search = Bfs::new(positions.starts(anywhere).map(|start| (start, Phase::Scanning)));
+    // Far fewer phases are met than edges followed, so the search knows each by a number.
+    let mut phases = IndexSet::<_, FxBuildHasher>::from_iter([Phase::Scanning]);
+    let mut search = Bfs::new(positions.starts(anywhere).map(|start| (start, 0)));
     let (mut shortest, mut parting) = (u32::MAX, None);
     while let Some((id, (position, phase))) = search.next_node() {
         let length = search.depth(id) + positions.distance_to_end(position);
-        match if length < shortest { product.advance(position, phase) } else { Outcome::Agrees } {
+        if length >= shortest {
+            continue;
+        }
+        match product.advance(position, phases[phase as usize]) {
             Outcome::Agrees => {}
             Outcome::Differs => (shortest, parting) = (length, Some(id)),
             Outcome::Continues(phase) => {
+                let phase = phases.insert_full(phase).0 as u32;
                 for (class, position) in positions.successors(position) {
                     spend(steps, EDGE_COST)?;
                     search.reach(id, class, (position, phase));

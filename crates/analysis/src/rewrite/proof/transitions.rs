@@ -5,12 +5,11 @@
 //! Of these, the ones that take the character before the position hold one position earlier.
 
 use rexamine_matcher::automaton::{Alphabet, Class, ClassSet, Partition};
-use smallvec::SmallVec;
 
 use super::graph::{ACCEPT, Graph, State, Step};
 
 /// A bit for each state of a graph.
-pub type StateSet = SmallVec<[u64; 6]>;
+pub type StateSet = Vec<u64>;
 
 pub fn has(bits: &[u64], state: State) -> bool {
     bits[state as usize / 64] >> (state % 64) & 1 == 1
@@ -28,7 +27,8 @@ pub struct Transitions {
     pub decisions: Vec<[State; 4]>,
     /// The `Take` states that lead to the state numbered just below, as those of a literal do.
     chained: StateSet,
-    unchained: Vec<(State, State)>,
+    /// The others, by the word that they are in: each one's bit there, and the state that it leads to.
+    unchained: Vec<Vec<(u32, State)>>,
     all_classes: ClassSet,
     classes: Vec<ClassSet>,
     /// For each class, the states that take it.
@@ -42,8 +42,8 @@ impl Transitions {
             words,
             lookbehinds: Vec::new(),
             decisions: Vec::new(),
-            chained: StateSet::from_elem(0, words),
-            unchained: Vec::new(),
+            chained: vec![0; words],
+            unchained: vec![Vec::new(); words],
             all_classes: alphabet.all(),
             classes: vec![ClassSet::EMPTY; graph.steps.len()],
             taking: vec![0; words * alphabet.len()],
@@ -59,7 +59,7 @@ impl Transitions {
                     }
                     match graph.deciding(*next) {
                         next if next + 1 == state => put(&mut this.chained, state, true),
-                        next => this.unchained.push((state, next)),
+                        next => this.unchained[state as usize / 64].push((state % 64, next)),
                     }
                 }
                 Step::After(lookbehind) => this.lookbehinds.push((state, *lookbehind)),
@@ -85,23 +85,23 @@ impl Transitions {
             put(holding, state, after(lookbehind));
         }
         for &[state, test, yes, no] in &self.decisions {
-            let value = has(holding, if has(holding, test) { yes } else { no });
+            // A branch here would often be mispredicted.
+            let [test, yes, no] = [test, yes, no].map(|it| has(holding, it));
+            let value = test & yes | !test & no;
             put(holding, state, value);
         }
     }
 
-    /// The `Take` states whose next state holds.
-    pub fn leading_to(&self, holding: &[u64]) -> StateSet {
-        let mut leading = self.chained.clone();
+    /// Writes the `Take` states whose next state holds.
+    pub fn leading_to(&self, holding: &[u64], leading: &mut [u64]) {
         let mut carry = 0;
-        for (word, bits) in leading.iter_mut().zip(holding) {
-            *word &= bits << 1 | carry;
-            carry = bits >> 63;
+        for (index, word) in leading.iter_mut().enumerate() {
+            let chained = self.chained[index] & (holding[index] << 1 | carry);
+            let add =
+                |word, &(bit, next): &(u32, State)| word | u64::from(has(holding, next)) << bit;
+            *word = self.unchained[index].iter().fold(chained, add);
+            carry = holding[index] >> 63;
         }
-        for &(state, next) in &self.unchained {
-            put(&mut leading, state, has(holding, next));
-        }
-        leading
     }
 
     /// Groups the classes that the same ones of `states` take, and returns the work done.

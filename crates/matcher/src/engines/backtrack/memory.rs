@@ -32,6 +32,9 @@ pub trait Memory {
 
     fn attempt_ends(&mut self, _steps: u64) {}
 
+    /// So many attempts have ended after one step each, with no call of [`Memory::attempt_ends`].
+    fn attempts_fail_at_once(&mut self, _count: usize) {}
+
     fn choice(&mut self, _thread: Thread, _groups: &[Group], _steps: u64) -> Verdict {
         Verdict::Explore
     }

@@ -25,6 +25,9 @@ const MAX_HELD: usize = 1 << 24;
 /// The same with shortcuts, where an engine that needs less stands by.
 const MAX_HELD_WITH_SHORTCUTS: usize = 1 << 22;
 
+/// Room on the stack, so that a short text need not grow it.
+const USUAL_FRAMES: usize = 256;
+
 /// The matches of `program` in `text`: at most one unless `mode` is [`Mode::All`].
 pub fn find(
     program: &Program,
@@ -40,9 +43,11 @@ pub fn find(
 }
 
 enum Frame<'a> {
+    /// If it is watched, it leaves a [`Frame::Watched`] behind.
     Retry {
         thread: Thread,
         trail: usize,
+        is_watched: bool,
     },
     /// A greedy loop that `thread` entered, and that is yet to be left at `end` or before.
     GiveBack {
@@ -81,7 +86,7 @@ impl<'a, M: Memory> Backtracker<'a, M> {
             memory,
             groups: vec![Group::default(); program.groups + 1],
             trail: Vec::new(),
-            stack: Vec::new(),
+            stack: Vec::with_capacity(USUAL_FRAMES),
             max_held: MAX_HELD,
             openers: None,
             shortcuts: &[],
@@ -104,9 +109,17 @@ impl<'a, M: Memory> Backtracker<'a, M> {
         self.memory.search_starts();
         self.earliest_end = window.earliest_end;
         loop {
+            let starts = self.text.iter().take(window.last_start + 1).skip(window.first_start);
             if let Some(openers) = self.openers {
-                let starts = self.text.iter().take(window.last_start + 1).skip(window.first_start);
                 window.first_start += starts.take_while(|&&c| !openers.contains(c)).count();
+            } else if let Inst::Set { chars, backward: false } = &self.program.insts[0] {
+                let failing = starts.take_while(|&&c| !chars.contains(c)).count();
+                window.first_start += failing;
+                self.steps += failing as u64;
+                self.memory.attempts_fail_at_once(failing);
+                if self.steps > self.budget {
+                    return Err(Exhausted::Steps);
+                }
             }
             let start = window.first_start;
             if start > window.last_start {
@@ -131,28 +144,36 @@ impl<'a, M: Memory> Backtracker<'a, M> {
         loop {
             if let Some(end) = self.advance(thread)? {
                 for frame in self.stack.drain(stack_base..) {
-                    if matches!(frame, Frame::Watched) {
+                    if matches!(frame, Frame::Watched | Frame::Retry { is_watched: true, .. }) {
                         self.memory.succeeded();
                     }
                 }
                 return Ok(Some(end));
             }
             thread = loop {
-                match (self.stack.len() > stack_base).then(|| self.stack.pop()).flatten() {
-                    Some(Frame::Watched) => self.memory.failed(self.steps),
-                    Some(Frame::Retry { thread, trail }) => {
+                let Some(top) = self.stack[stack_base..].last_mut() else {
+                    self.undo(trail_base);
+                    return Ok(None);
+                };
+                match *top {
+                    Frame::Watched => {
+                        self.stack.pop();
+                        self.memory.failed(self.steps);
+                    }
+                    Frame::Retry { thread, trail, is_watched } => {
+                        match is_watched {
+                            true => *top = Frame::Watched,
+                            false => _ = self.stack.pop(),
+                        }
                         self.undo(trail);
                         break thread;
                     }
-                    Some(Frame::GiveBack { set_loop, thread, end, trail }) => {
+                    Frame::GiveBack { set_loop, thread, end, trail } => {
+                        self.stack.pop();
                         self.undo(trail);
                         if let Some(thread) = self.leave_greedily(set_loop, thread, end) {
                             break thread;
                         }
-                    }
-                    None => {
-                        self.undo(trail_base);
-                        return Ok(None);
                     }
                 }
             };
@@ -202,13 +223,15 @@ impl<'a, M: Memory> Backtracker<'a, M> {
                         }
                         _ => {}
                     }
-                    match self.memory.choice(Thread { pc, ..thread }, &self.groups, self.steps) {
-                        Verdict::KnownToFail => return Ok(None),
-                        Verdict::Watch => self.stack.push(Frame::Watched),
-                        Verdict::Explore => {}
-                    }
-                    let retry = Thread { pc: *second, ..thread };
-                    self.stack.push(Frame::Retry { thread: retry, trail: self.trail.len() });
+                    let is_watched =
+                        match self.memory.choice(Thread { pc, ..thread }, &self.groups, self.steps)
+                        {
+                            Verdict::KnownToFail => return Ok(None),
+                            Verdict::Watch => true,
+                            Verdict::Explore => false,
+                        };
+                    let (retry, trail) = (Thread { pc: *second, ..thread }, self.trail.len());
+                    self.stack.push(Frame::Retry { thread: retry, trail, is_watched });
                     thread.pc = *first;
                     true
                 }

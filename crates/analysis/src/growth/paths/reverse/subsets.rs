@@ -3,6 +3,7 @@
 use fixedbitset::FixedBitSet;
 use rexamine_matcher::automaton::{Budget, Class, ClassSet, Limited, Partition};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::evaluate::{self, MayMust, Subset};
 use crate::growth::model::{Edge, Nfa, StateId, Target};
@@ -27,7 +28,11 @@ pub struct Construction<'a> {
     /// The states that decide whether the seeds succeed, each guard before those that use it.
     order: Vec<StateId>,
     /// Those that subsets differ in: a letter leads to them, and they can fail.
-    tracked: Vec<usize>,
+    tracked: FixedBitSet,
+    /// By their places in `order`, the states that may succeed though no tracked one does next.
+    unconditional: FixedBitSet,
+    /// For each tracked state, the places of those that a letter leads to it from.
+    sources: Vec<SmallVec<[u32; 2]>>,
     /// The subset in which all of those fail.
     base: Subset,
     /// For each state, before the class that is being expanded.
@@ -38,14 +43,30 @@ pub struct Construction<'a> {
 
 impl<'a> Construction<'a> {
     pub fn new(nfa: &'a Nfa, coarse: &DfaState, order: &[StateId], seeds: &[StateId]) -> Self {
-        let (reached, entered) = reach(nfa, seeds);
-        let tracked: Vec<usize> = entered.difference(&coarse.subset.must).collect();
+        let (reached, mut tracked) = reach(nfa, seeds);
+        tracked.difference_with(&coarse.subset.must);
         let mut base = coarse.subset.clone();
-        tracked.iter().for_each(|&state| base.may.remove(state));
+        base.may.difference_with(&tracked);
+        let order: Vec<_> = order.iter().copied().filter(|&it| reached[it as usize]).collect();
+        let mut unconditional = FixedBitSet::with_capacity(order.len());
+        let mut sources = vec![SmallVec::new(); nfa.len()];
+        for (place, &state) in order.iter().enumerate() {
+            for edge in nfa.edges(state) {
+                match edge.target {
+                    Target::Step(to) | Target::Skip(to) if tracked[to as usize] => {
+                        sources[to as usize].push(place as u32)
+                    }
+                    Target::Explore(_) => {}
+                    _ => unconditional.insert(place),
+                }
+            }
+        }
         Construction {
             nfa,
-            order: order.iter().copied().filter(|&state| reached[state as usize]).collect(),
+            order,
             tracked,
+            unconditional,
+            sources,
             base,
             success: coarse.success.clone(),
             classes: Vec::new(),
@@ -59,17 +80,15 @@ impl<'a> Construction<'a> {
         let (guards, rows) = guard_rows(nfa);
         let edges: usize = self.order.iter().map(|&state| nfa.edges(state).len()).sum();
         let mut subset = self.base.clone();
-        self.write_subset(&mut subset, &self.tracked, nfa.end);
+        self.write_subset(&mut subset, &Vec::from_iter(self.tracked.ones()), nfa.end);
         self.intern(&subset, None);
 
-        let mut next = 0;
+        let (mut next, mut live, mut viable) = (0, self.unconditional.clone(), Vec::new());
+        live.insert_range(..);
         while next < self.classes.len() {
-            for &state in &self.order {
-                self.success[state as usize] =
-                    evaluate::success(nfa, state, &self.classes[next].subset, &self.success);
-            }
+            self.evaluate(next, &mut live, &mut viable);
             self.classes[next].success = guards.iter().map(|&guard| self.success[guard]).collect();
-            let (viable, blocks) = self.alike_letters();
+            let blocks = self.alike_letters(&viable);
             budget.spend(edges + blocks.len() * (4 + viable.len() / 2 + nfa.len() / 32))?;
             for letters in blocks {
                 let Some(letter) = letters.first() else { continue };
@@ -82,14 +101,29 @@ impl<'a> Construction<'a> {
         Ok((self.classes, rows))
     }
 
-    /// The tracked states that some letter may let succeed, and the letters that they treat alike.
-    fn alike_letters(&self) -> (Vec<usize>, Vec<ClassSet>) {
-        let (letters, success) = (self.nfa.letters, &self.success);
-        let is_viable = |&state: &usize| !(success[state].may & letters).is_empty();
-        let viable: Vec<usize> = self.tracked.iter().copied().filter(is_viable).collect();
-        let splitters = viable.iter().flat_map(|&state| [success[state].may, success[state].must]);
-        let blocks = Partition::of(letters, splitters).into_sorted();
-        (viable, blocks)
+    /// Works out `success` before a class, and the tracked states that some letter may let succeed.
+    /// Few of a long pattern's states can, so only the `live` places are visited.
+    fn evaluate(&mut self, class: usize, live: &mut FixedBitSet, viable: &mut Vec<usize>) {
+        live.ones().for_each(|it| self.success[self.order[it] as usize] = MayMust::default());
+        live.clone_from(&self.unconditional);
+        let next = &self.classes[class].subset;
+        for state in next.may.ones() {
+            self.sources[state].iter().for_each(|&place| live.insert(place as usize));
+        }
+        viable.clear();
+        for state in live.ones().map(|place| self.order[place]) {
+            let success = evaluate::success(self.nfa, state, next, &self.success);
+            self.success[state as usize] = success;
+            if self.tracked[state as usize] && !(success.may & self.nfa.letters).is_empty() {
+                viable.push(state as usize);
+            }
+        }
+    }
+
+    /// The letters that the `viable` states treat alike.
+    fn alike_letters(&self, viable: &[usize]) -> Vec<ClassSet> {
+        let splitters = viable.iter().flat_map(|&it| [self.success[it].may, self.success[it].must]);
+        Partition::of(self.nfa.letters, splitters).into_sorted()
     }
 
     /// The subset with `symbol` put in front, on which only the `viable` states can succeed.
