@@ -153,10 +153,11 @@ impl Search<'_> {
         // A fault in the configuration counts even where there is nothing to check.
         self.workspace.folder(root)?;
         let above = self.workspace.ignore_files_above(root, &self.workspace.working_folder);
-        walk::walk(root, above, |path, kind| {
+        walk::walk(root, above, |path, kind, has| {
             let Ok(kind) = kind.inspect_err(|error| self.skip_unreadable(path, error)) else {
                 return Ok(false);
             };
+            self.workspace.folder_with(path.parent().unwrap_or(path), has)?;
             if self
                 .workspace
                 .excludes(path, kind.is_dir() || (kind.is_symlink() && path.is_dir()))?

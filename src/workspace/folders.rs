@@ -1,5 +1,6 @@
 //! Which configuration holds in which folder.
 
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -34,7 +35,8 @@ pub struct Workspace {
     pub(super) exclude: Globs,
     /// From `--config`, in place of any that would be found.
     given: Option<Arc<Config>>,
-    folders: FxHashMap<PathBuf, Arc<Folder>>,
+    /// A string hashes far faster than a path.
+    folders: FxHashMap<OsString, Arc<Folder>>,
     baselines: FxHashMap<PathBuf, Arc<Baseline>>,
     /// Every file that was looked for, and what it held.
     consulted: FxHashMap<PathBuf, Option<Vec<u8>>>,
@@ -110,18 +112,29 @@ impl Workspace {
     }
 
     pub(super) fn folder(&mut self, path: &Path) -> Result<Arc<Folder>> {
-        if let Some(folder) = self.folders.get(path) {
+        self.folder_with(path, &|_| true)
+    }
+
+    /// The same where its listing says which names it `has`, so that no others are looked for.
+    pub(super) fn folder_with(
+        &mut self,
+        path: &Path,
+        has: &dyn Fn(&str) -> bool,
+    ) -> Result<Arc<Folder>> {
+        if let Some(folder) = self.folders.get(path.as_os_str()) {
             return Ok(folder.clone());
         }
         let mut config = self.given.clone();
         let own_file = path.join("rexamine.toml");
         if config.is_none()
+            && has("rexamine.toml")
             && let Some(bytes) = self.consult(&own_file)?
         {
             config = Some(Arc::new(config::read(&bytes, &self.place(&own_file))?));
         }
         let pyproject = path.join("pyproject.toml");
         if config.is_none()
+            && has("pyproject.toml")
             && let Some(bytes) = self.consult(&pyproject)?
         {
             config = config::read_pyproject(&bytes, &self.place(&pyproject))?.map(Arc::new);
@@ -132,11 +145,14 @@ impl Workspace {
             Some(parent) => self.folder(parent)?,
             None => Arc::default(),
         };
-        let read = |name: &str| Some(config::settings_text(&self.consult(&path.join(name)).ok()??));
+        let read = |name: &str| {
+            let bytes = has(name).then(|| self.consult(&path.join(name)))?;
+            Some(config::settings_text(&bytes.ok()??))
+        };
         let declared = outer.declared.within(read);
         let config = config.unwrap_or_else(|| outer.config.clone());
         let folder = Arc::new(Folder { config, declared });
-        self.folders.insert(path.to_owned(), folder.clone());
+        self.folders.insert(path.into(), folder.clone());
         Ok(folder)
     }
 

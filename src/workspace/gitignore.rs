@@ -1,7 +1,7 @@
 //! What git ignores.
 
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use gix_ignore::glob::Pattern;
 use gix_ignore::glob::pattern::Case;
@@ -13,8 +13,8 @@ use super::git::{self, Repository};
 #[derive(Clone, Default)]
 pub struct IgnoreFiles {
     /// Outermost first.
-    files: Vec<Rc<IgnoreFile>>,
-    repository: Option<Rc<Repository>>,
+    files: Vec<Arc<IgnoreFile>>,
+    repository: Option<Arc<Repository>>,
     /// The folder is ignored, and was entered for the tracked files in it.
     is_ignored: bool,
 }
@@ -47,7 +47,7 @@ impl IgnoreFiles {
         if has(".git") {
             let repository = Repository::at(folder);
             inner.add(folder, &repository.exclude_file());
-            inner.repository = Some(Rc::new(repository));
+            inner.repository = Some(Arc::new(repository));
         } else {
             inner = IgnoreFiles { is_ignored: self.matches(folder, true), ..self.clone() };
         }
@@ -59,19 +59,19 @@ impl IgnoreFiles {
 
     /// As in git, what is tracked is not ignored.
     pub fn ignores(&self, path: &Path, is_folder: bool) -> bool {
-        let is_tracked = |it: &Rc<Repository>| it.tracks(&slashed(path)[prefix_of(&it.top)..]);
+        let is_tracked = |it: &Arc<Repository>| it.tracks(&slashed(path)[prefix_of(&it.top)..]);
         self.matches(path, is_folder) && !self.repository.as_ref().is_some_and(is_tracked)
     }
 
     fn add(&mut self, folder: &Path, file: &Path) {
         let Some(bytes) = git::read_regular(file) else { return };
         let patterns = gix_ignore::parse(&bytes, false).map(|(pattern, ..)| pattern).collect();
-        self.files.push(Rc::new(IgnoreFile { prefix: prefix_of(folder), patterns }));
+        self.files.push(Arc::new(IgnoreFile { prefix: prefix_of(folder), patterns }));
     }
 
     fn matches(&self, path: &Path, is_folder: bool) -> bool {
         let path = slashed(path);
-        let last_match = |file: &Rc<IgnoreFile>| {
+        let last_match = |file: &Arc<IgnoreFile>| {
             let name = &path[file.prefix..];
             let found = file.patterns.iter().rfind(matching(name, is_folder));
             found.map(|pattern| !pattern.is_negative())

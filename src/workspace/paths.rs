@@ -26,6 +26,13 @@ pub fn absolute(base: &Path, path: &Path) -> PathBuf {
 
 /// The way from the folder `base` to `path`, both absolute, written with `/`.
 pub fn relative(base: &Path, path: &Path) -> String {
+    // Most paths are inside, and their text shows that far sooner than their parts do.
+    let inside = path.to_str().zip(base.to_str()).and_then(|(path, base)| path.strip_prefix(base));
+    if let Some(way) =
+        inside.and_then(|it| it.strip_prefix('/')).filter(|it| cfg!(unix) && !it.is_empty())
+    {
+        return way.to_owned();
+    }
     let shared = base.components().zip(path.components()).take_while(|(a, b)| a == b).count();
     if shared == 0 {
         return path.to_string_lossy().replace('\\', "/");

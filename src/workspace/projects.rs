@@ -6,6 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use rayon::prelude::*;
 use rexamine_extract::{
     Extraction, File, Files, Imports, Language, PatternFunction, Project, is_project_root,
 };
@@ -33,14 +34,15 @@ pub struct Projects(Arc<Disk>);
 
 struct Disk {
     working_folder: PathBuf,
-    named: FxHashMap<PathBuf, SourceFile>,
+    /// A string hashes far faster than a path.
+    named: FxHashMap<OsString, SourceFile>,
     unsaved: FxHashMap<PathBuf, Vec<u8>>,
     /// What is unsaved is text already, whatever encoding it declares.
     is_unsaved_text: bool,
     /// For the configuration of the files that were not named.
     workspace: Mutex<Workspace>,
     /// For a folder and a language, the nearest folder that a repository or a manifest marks.
-    roots: Mutex<FxHashMap<(PathBuf, Language), Option<PathBuf>>>,
+    roots: Mutex<FxHashMap<(OsString, Language), Option<PathBuf>>>,
     /// Many imports lead to the same few places.
     real_paths: Mutex<FxHashMap<OsString, Option<PathBuf>>>,
     are_files: Mutex<FxHashMap<OsString, bool>>,
@@ -92,8 +94,8 @@ impl Projects {
     /// The named files, project by project. The largest come first, so that the others fill its gaps.
     pub fn groups(&self) -> Vec<Vec<PathBuf>> {
         let mut groups = std::collections::BTreeMap::<PathBuf, Vec<PathBuf>>::new();
-        for (path, file) in &self.0.named {
-            groups.entry(self.0.root_of(path, file.language)).or_default().push(path.clone());
+        for SourceFile { path, language, .. } in self.0.named.values() {
+            groups.entry(self.0.root_of(path, *language)).or_default().push(path.clone());
         }
         groups
             .values_mut()
@@ -113,7 +115,9 @@ impl Projects {
         done: &(dyn Fn() + Sync),
     ) -> Vec<(SourceFile, Result<Opened, String>)> {
         let disk = &self.0;
-        let Some(root) = group.first().map(|it| disk.root_of(it, disk.named[it].language)) else {
+        let Some(root) =
+            group.first().map(|it| disk.root_of(it, disk.named[it.as_os_str()].language))
+        else {
             return Vec::new();
         };
         let text_matters = |pattern: &_, mode| lint::has_findings(pattern, mode, cache);
@@ -121,7 +125,11 @@ impl Projects {
         let extracted = project.extract(group, &text_matters, done);
         *imports = project.into_imports();
         let opened = extracted.into_iter().filter_map(|(path, extraction)| {
-            let file = disk.named.get(&path).cloned().or_else(|| disk.unnamed_file(path, &root))?;
+            let file = disk
+                .named
+                .get(path.as_os_str())
+                .cloned()
+                .or_else(|| disk.unnamed_file(path, &root))?;
             let opened = extraction.map(|it| disk.opened(&file, it));
             Some((file, opened))
         });
@@ -137,7 +145,7 @@ impl Disk {
     ) -> Self {
         Disk {
             working_folder: workspace.working_folder.clone(),
-            named: files.iter().map(|file| (file.path.clone(), file.clone())).collect(),
+            named: files.iter().map(|file| (file.path.clone().into(), file.clone())).collect(),
             unsaved,
             is_unsaved_text: false,
             workspace: Mutex::new(workspace.clone()),
@@ -174,7 +182,7 @@ impl Disk {
     }
 
     fn folder_of(&self, path: &Path) -> Arc<Folder> {
-        match self.named.get(path) {
+        match self.named.get(path.as_os_str()) {
             Some(file) => file.folder.clone(),
             None => {
                 locked(&self.workspace).folder(path.parent().unwrap_or(path)).unwrap_or_default()
@@ -183,7 +191,7 @@ impl Disk {
     }
 
     fn marked_root(&self, folder: &Path, language: Language) -> Option<PathBuf> {
-        let key = (folder.to_owned(), language);
+        let key = (folder.into(), language);
         if let Some(known) = locked(&self.roots).get(&key) {
             return known.clone();
         }
@@ -236,7 +244,9 @@ impl Disk {
 impl Files for Disk {
     fn is_file(&self, path: &Path) -> bool {
         remembered(&self.are_files, path, |path| {
-            self.named.contains_key(path) || self.unsaved.contains_key(path) || path.is_file()
+            self.named.contains_key(path.as_os_str())
+                || self.unsaved.contains_key(path)
+                || path.is_file()
         })
     }
 
@@ -261,12 +271,12 @@ impl Files for Disk {
         let is_installed =
             || path.strip_prefix(root).is_ok_and(|it| it.iter().any(|part| part == "node_modules"));
         self.has_root(path, root)
-            && (self.named.contains_key(path) || !is_installed())
+            && (self.named.contains_key(path.as_os_str()) || !is_installed())
             && !leads_out()
     }
 
     fn source(&self, path: &Path) -> Result<Arc<File>, String> {
-        let named = self.named.get(path);
+        let named = self.named.get(path.as_os_str());
         let language = named
             .map(|it| it.language)
             .or_else(|| Language::from_path(path))
@@ -294,13 +304,12 @@ impl Files for Disk {
         path.is_file().then(|| read_file(path).ok())?.map(|bytes| settings_text(&bytes))
     }
 
-    fn sources(&self, root: &Path, is_wanted: &dyn Fn() -> bool) -> Vec<PathBuf> {
+    fn sources(&self, root: &Path, is_wanted: &(dyn Fn() -> bool + Sync)) -> Vec<PathBuf> {
         let is_marked = locked(&self.roots).values().flatten().any(|it| it == root);
         let goes_on = |seen| (is_marked || seen < MAX_LOOSE_ENTRIES) && is_wanted();
         let mut sources = project_sources(root, goes_on);
         sources.extend(self.unsaved.keys().filter(|it| !it.exists()).cloned());
-        sources.retain(|path| is_wanted() && self.has_root(path, root));
-        sources
+        sources.into_par_iter().filter(|path| is_wanted() && self.has_root(path, root)).collect()
     }
 
     fn functions(&self, path: &Path) -> Vec<PatternFunction> {

@@ -1,14 +1,19 @@
 //! Walking a folder, past what is ignored or someone else's.
 
+use std::ffi::OsString;
 use std::fs::{self, FileType};
 use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use rayon::prelude::*;
 use rexamine_extract::Language;
 
 use super::gitignore::IgnoreFiles;
 use super::ignored;
+
+/// How many folders are listed side by side before any of them is visited.
+const FOLDERS_A_ROUND: usize = 256;
 
 /// Every file below `root` whose extension is that of source code, in order. Ignored and vendored
 /// files and symbolic links are left out. No configuration is read and no file is opened, so the
@@ -16,7 +21,7 @@ use super::ignored;
 /// A folder is entered only if `goes_on` after so many entries.
 pub fn project_sources(root: &Path, goes_on: impl Fn(usize) -> bool) -> Vec<PathBuf> {
     let (mut files, mut seen) = (Vec::new(), 0);
-    let _never_fails = walk(root, Some(IgnoreFiles::above(root, root)), |path, kind| {
+    let _never_fails = walk(root, Some(IgnoreFiles::above(root, root)), |path, kind, _| {
         if kind.is_ok_and(|kind| kind.is_file()) && is_source(path) {
             files.push(path.to_owned());
         }
@@ -28,46 +33,67 @@ pub fn project_sources(root: &Path, goes_on: impl Fn(usize) -> bool) -> Vec<Path
 }
 
 /// Shows `visit` what is below `root` and may be or hold source, or else why it cannot be read.
-/// `visit` answers whether to enter a folder. Without `above`, only version control is left out.
+/// `visit` can ask what else is in the same folder, and answers whether to enter one. Without `above`,
+/// only version control is left out.
 pub(super) fn walk(
     root: &Path,
     above: Option<IgnoreFiles>,
-    mut visit: impl FnMut(&Path, io::Result<FileType>) -> Result<bool>,
+    mut visit: impl FnMut(&Path, Result<FileType, &io::Error>, &dyn Fn(&str) -> bool) -> Result<bool>,
 ) -> Result<()> {
     let mut pending = vec![(root.to_owned(), above)];
-    while let Some((folder, above)) = pending.pop() {
-        let entries = fs::read_dir(&folder).and_then(|entries| {
-            entries.map(|it| it.map(|it| (it.file_name(), it.file_type()))).collect()
-        });
-        let entries: Vec<_> = match entries {
-            Ok(entries) => entries,
-            Err(error) => {
-                visit(&folder, Err(error))?;
-                continue;
-            }
-        };
-        // Asking the listing saves four calls to the system for each folder.
-        let has = |name: &str| entries.iter().any(|(it, _)| it == name);
-        if above.is_some() && folder != root && ignored::is_environment(has) {
-            continue;
-        }
-        let ignore = above.map(|above| above.inside(&folder, has));
-        for (name, kind) in entries {
-            let is_file = kind.as_ref().is_ok_and(FileType::is_file);
-            if is_file && is_other_kind(name.as_ref()) {
-                continue;
-            }
-            let path = folder.join(name);
-            let is_real_folder = kind.as_ref().is_ok_and(FileType::is_dir);
-            let is_folder = is_real_folder || (!is_file && path.is_dir());
-            let is_left_out = leaves_out(&path, is_folder, ignore.as_ref())
-                || (is_folder && !is_real_folder && ignore.is_some() && is_environment(&path));
-            if !is_left_out && visit(&path, kind)? && is_real_folder {
-                pending.push((path, ignore.clone()));
+    while !pending.is_empty() {
+        let round = pending.split_off(pending.len().saturating_sub(FOLDERS_A_ROUND));
+        let list =
+            |(folder, above): (PathBuf, _)| (Listing::of(&folder, folder == root, above), folder);
+        for (listing, folder) in round.into_par_iter().map(list).collect::<Vec<_>>() {
+            let Listing { names, kept, ignore } = match listing {
+                Ok(listing) => listing,
+                Err(error) => {
+                    visit(&folder, Err(&error), &|_| true)?;
+                    continue;
+                }
+            };
+            let has = |name: &str| names.iter().any(|it| it == name);
+            for (path, kind) in kept {
+                if visit(&path, kind.as_ref().copied(), &has)? && kind.is_ok_and(|it| it.is_dir()) {
+                    pending.push((path, ignore.clone()));
+                }
             }
         }
     }
     Ok(())
+}
+
+#[derive(Default)]
+struct Listing {
+    names: Vec<OsString>,
+    /// The entries that may be or hold source.
+    kept: Vec<(PathBuf, io::Result<FileType>)>,
+    ignore: Option<IgnoreFiles>,
+}
+
+impl Listing {
+    fn of(folder: &Path, is_root: bool, above: Option<IgnoreFiles>) -> io::Result<Listing> {
+        let entries = fs::read_dir(folder)?.map(|it| it.map(|it| (it.file_name(), it.file_type())));
+        let (names, kinds): (Vec<_>, Vec<_>) = entries.collect::<io::Result<_>>()?;
+        // Asking the listing saves four calls to the system for each folder.
+        let has = |name: &str| names.iter().any(|it| it == name);
+        if above.is_some() && !is_root && ignored::is_environment(has) {
+            return Ok(Listing::default());
+        }
+        let ignore = above.map(|above| above.inside(folder, has));
+        let keep = |(name, kind): (&OsString, io::Result<FileType>)| {
+            let is_file = kind.as_ref().is_ok_and(FileType::is_file);
+            let path = (!is_file || !is_other_kind(name.as_ref())).then(|| folder.join(name))?;
+            let is_real_folder = kind.as_ref().is_ok_and(FileType::is_dir);
+            let is_folder = is_real_folder || (!is_file && path.is_dir());
+            let is_left_out = leaves_out(&path, is_folder, ignore.as_ref())
+                || (is_folder && !is_real_folder && ignore.is_some() && is_environment(&path));
+            (!is_left_out).then_some((path, kind))
+        };
+        let kept = names.iter().zip(kinds).filter_map(keep).collect();
+        Ok(Listing { names, kept, ignore })
+    }
 }
 
 /// Whether a walk from `top` would come to `path`, which is below it and need not exist.

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use compact_str::CompactString;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Language {
     JavaScript,
@@ -18,9 +20,15 @@ pub enum Language {
     Yaml,
 }
 
+fn extension(path: &Path) -> Option<CompactString> {
+    let mut extension = CompactString::new(path.extension()?.to_str()?);
+    extension.make_ascii_lowercase();
+    Some(extension)
+}
+
 impl Language {
     pub fn from_path(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        match extension(path)?.as_str() {
             "js" | "mjs" | "cjs" | "jsx" => Some(Self::JavaScript),
             "ts" | "mts" | "cts" => Some(Self::TypeScript),
             "tsx" => Some(Self::Tsx),
@@ -32,7 +40,7 @@ impl Language {
 
     /// The kind of a file that embeds code or patterns.
     pub fn of_host(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        match extension(path)?.as_str() {
             "vue" => Some(Self::Vue),
             "svelte" => Some(Self::Svelte),
             "astro" => Some(Self::Astro),

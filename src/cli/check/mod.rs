@@ -30,6 +30,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
         None if args.diff => diff::print_diff(&mut scan)?,
         None => check(&mut scan, &args)?,
     };
+    // The process is about to end, and to free each analysis would only hold that up.
+    std::mem::forget(scan);
     if args.fail_on_skipped && skipped > 0 {
         bail!("{skipped} skipped, and --fail-on-skipped is set");
     }

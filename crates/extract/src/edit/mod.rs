@@ -171,7 +171,7 @@ impl Files for Changed {
         self.files.manifest(path)
     }
 
-    fn sources(&self, root: &Path, is_wanted: &dyn Fn() -> bool) -> Vec<PathBuf> {
+    fn sources(&self, root: &Path, is_wanted: &(dyn Fn() -> bool + Sync)) -> Vec<PathBuf> {
         self.files.sources(root, is_wanted)
     }
 

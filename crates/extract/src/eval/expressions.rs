@@ -9,14 +9,16 @@ use super::{Flow, Jump, Machine};
 use crate::ir::{FunctionId, Junction, Kind, Label, Node, Shape, Span};
 
 impl<'m> Machine<'m> {
+    #[inline(never)]
     pub(super) fn eval(&mut self, node: &'m Node) -> Flow<'m> {
         self.steps.taken += 1;
         self.path.depth += 1;
         let flow = self.eval_kind(node);
         self.path.depth -= 1;
-        flow.map(|value| self.if_affordable(value))
+        Ok(self.if_affordable(flow?))
     }
 
+    #[inline(always)]
     fn eval_kind(&mut self, node: &'m Node) -> Flow<'m> {
         let at = self.place(node.span);
         Ok(match &node.kind {

@@ -6,8 +6,14 @@ use super::value::Value;
 use crate::limits::{LARGE_OBJECT, LONG_STRING, Limit, MAX_HANDLED_CHARS};
 
 impl<'m> Machine<'m> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn if_affordable(&mut self, value: Value<'m>) -> Value<'m> {
+        let is_free = value.long_length() == 0 && !self.steps.are_overdrawn();
+        if is_free { value } else { self.charged_for(value) }
+    }
+
+    #[cold]
+    fn charged_for(&mut self, value: Value<'m>) -> Value<'m> {
         let hole = match self.hole_for_string(value.long_length()) {
             Some(hole) => hole,
             None if self.steps.are_overdrawn() && self.is_large(&value) => self.unknown(),

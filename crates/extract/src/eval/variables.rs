@@ -80,6 +80,14 @@ impl<'m> Machine<'m> {
 
     pub(super) fn read(&mut self, variable: VariableId, at: Span) -> Value<'m> {
         let frame = self.frame();
+        let own = &frame.module.variables[variable];
+        // Most reads are of a local that needs no more work.
+        if own.function == frame.function {
+            let value = self.narrowed(self.slot(frame.scope, own.slot));
+            if !matches!(value, Value::Unset | Value::Import(..)) {
+                return value;
+            }
+        }
         self.read_in(frame.instance, variable, frame.scope, self.place(at))
     }
 

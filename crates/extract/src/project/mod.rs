@@ -51,7 +51,7 @@ pub trait Files: Send + Sync {
     fn manifest(&self, path: &Path) -> Option<String>;
     /// The source files under `root` that belong to the project. The list may be cut short once it
     /// is no longer wanted.
-    fn sources(&self, root: &Path, is_wanted: &dyn Fn() -> bool) -> Vec<PathBuf>;
+    fn sources(&self, root: &Path, is_wanted: &(dyn Fn() -> bool + Sync)) -> Vec<PathBuf>;
     /// The functions that the configuration names for a file.
     fn functions(&self, path: &Path) -> Vec<PatternFunction>;
     /// Whether it is a test, a benchmark, an example or a build script.

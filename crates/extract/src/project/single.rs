@@ -54,7 +54,7 @@ impl Files for Single {
         None
     }
 
-    fn sources(&self, _: &Path, _: &dyn Fn() -> bool) -> Vec<PathBuf> {
+    fn sources(&self, _: &Path, _: &(dyn Fn() -> bool + Sync)) -> Vec<PathBuf> {
         Vec::new()
     }
 

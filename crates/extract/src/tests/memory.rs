@@ -59,7 +59,7 @@ impl Files for Memory {
         self.0.iter().find(|(it, _)| it == path).map(|(_, text)| text.clone())
     }
 
-    fn sources(&self, _: &Path, _: &dyn Fn() -> bool) -> Vec<PathBuf> {
+    fn sources(&self, _: &Path, _: &(dyn Fn() -> bool + Sync)) -> Vec<PathBuf> {
         self.0
             .iter()
             .map(|(it, _)| it.clone())

@@ -4,7 +4,13 @@ use ruff_python_ast::{self as ast, ExceptHandler, Expr, Pattern, Stmt};
 
 use super::expressions::operator;
 use super::{Lowering, span};
-use crate::ir::{Header, Imported, Junction, Kind, Loop, Node, Operator, Span, Target, Update};
+use crate::ir::{
+    Header, Import, Imported, Junction, Kind, Loop, Node, Operator, Span, Target, Update,
+    VariableId,
+};
+
+/// How far back an import is compared with those before it.
+const NEAR_IMPORTS: usize = 64;
 
 impl Lowering {
     pub(super) fn statements(&mut self, body: &[Stmt]) -> Vec<Node> {
@@ -112,7 +118,7 @@ impl Lowering {
             }
             Stmt::With(it) => self.with(it, at),
             Stmt::Try(it) => self.attempt(it, at),
-            Stmt::Import(it) => return it.names.iter().for_each(|it| nodes.push(self.import(it))),
+            Stmt::Import(it) => return it.names.iter().for_each(|it| self.import(it, nodes)),
             Stmt::ImportFrom(it) => return self.import_from(it, nodes),
             Stmt::TypeAlias(it) => return nodes.extend(self.annotation(&it.value)),
             _ => return,
@@ -242,14 +248,20 @@ impl Lowering {
         Kind::Block(vec![body, self.block(&statement.finalbody)])
     }
 
-    fn import(&mut self, alias: &ast::Alias) -> Node {
+    fn import(&mut self, alias: &ast::Alias, nodes: &mut Vec<Node>) {
         let (whole, at) = (alias.name.as_str(), span(alias));
         let first = whole.split('.').next().unwrap_or(whole);
         self.builder.module.specifiers.push(whole.into());
         let (name, module) =
             alias.asname.as_ref().map_or((first, first), |name| (name.as_str(), whole));
-        Kind::assign(self.named(name), self.builder.import(module, Imported::Namespace).at(at))
-            .at(at)
+        let variable = self.builder.declare(name);
+        // `import a.b` and `import a.c` bind `a` once. To read a name that is bound twice runs the whole module.
+        let mut imports = nodes.iter().rev().take(NEAR_IMPORTS).map_while(imported);
+        let earlier = imports.find(|it| it.0 == variable).map(|it| it.1);
+        if !earlier.is_some_and(|it| it.specifier == module && it.what == Imported::Namespace) {
+            let value = self.builder.import(module, Imported::Namespace).at(at);
+            nodes.push(Kind::assign(Target::Variable(variable), value).at(at));
+        }
     }
 
     fn import_from(&mut self, statement: &ast::StmtImportFrom, nodes: &mut Vec<Node>) {
@@ -265,6 +277,15 @@ impl Lowering {
                 name => nodes.push(Kind::assign(self.named(name), value.at(at)).at(at)),
             }
         }
+    }
+}
+
+/// The variable that a statement binds to an import.
+fn imported(statement: &Node) -> Option<(VariableId, &Import)> {
+    let Kind::Assign(assignment) = &statement.kind else { return None };
+    match &**assignment {
+        (Target::Variable(it), Node { kind: Kind::Import(import), .. }) => Some((*it, import)),
+        _ => None,
     }
 }
 

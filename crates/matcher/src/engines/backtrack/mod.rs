@@ -184,18 +184,21 @@ impl<'a, M: Memory> Backtracker<'a, M> {
     fn advance(&mut self, mut thread: Thread) -> Result<Option<Thread>, Exhausted> {
         let (program, text) = (self.program, self.text);
         loop {
+            // Most steps take a character, and this loop is tighter than the one around it.
+            while let Inst::Set { chars, backward: false } = &program.insts[thread.pc] {
+                self.steps += 1;
+                if !text.get(thread.position).is_some_and(|&c| chars.contains(c)) {
+                    return self.dead_end();
+                }
+                thread = Thread { pc: thread.pc + 1, position: thread.position + 1, fresh: 0 };
+            }
             self.steps += 1;
             let Thread { pc, position, fresh } = thread;
             thread.pc += 1;
             let passes = match &program.insts[pc] {
-                Inst::Set { chars, backward } => {
-                    let taken =
-                        beside(text, position, *backward).is_some_and(|c| chars.contains(c));
-                    if taken {
-                        thread.position = if *backward { position - 1 } else { position + 1 };
-                        thread.fresh = 0;
-                    }
-                    taken
+                Inst::Set { chars, .. } => {
+                    (thread.position, thread.fresh) = (position.wrapping_sub(1), 0);
+                    beside(text, position, true).is_some_and(|c| chars.contains(c))
                 }
                 Inst::Split(first, second) => {
                     if self.steps > self.budget {
@@ -294,9 +297,13 @@ impl<'a, M: Memory> Backtracker<'a, M> {
                 Inst::Match => return Ok((position >= self.earliest_end).then_some(thread)),
             };
             if !passes {
-                return if self.steps > self.budget { Err(Exhausted::Steps) } else { Ok(None) };
+                return self.dead_end();
             }
         }
+    }
+
+    fn dead_end(&self) -> Result<Option<Thread>, Exhausted> {
+        if self.steps > self.budget { Err(Exhausted::Steps) } else { Ok(None) }
     }
 
     fn value_of(&self, groups: &[usize]) -> Option<Span> {
