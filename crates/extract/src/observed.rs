@@ -74,8 +74,8 @@ pub struct Compiled {
     pub in_test_code: bool,
     /// It went somewhere that was not followed.
     pub is_open: bool,
-    /// Code other than its runs may have a say: it is stored or returned, its match is returned, or
-    /// its replacement is not known.
+    /// Code other than its runs may have a say: it is stored or returned, its match is returned,
+    /// its replacement is not known, or a subclass may replace a part of it.
     pub is_shared: bool,
     /// Its own text is read back, as by `.source`.
     pub is_text_read: bool,

@@ -213,6 +213,20 @@ impl<'m> Machine<'m> {
         invocation: &Invocation<'m>,
     ) -> Value<'m> {
         self.each(receiver, &mut |this, receiver| {
+            if let Some(result) = this.call_declared_method(&receiver, name, invocation) {
+                return result;
+            }
+            // A promise is what it gives, and a dynamic `import` is the only one that is made here.
+            if let (Value::Namespace(_), "then", Family::JavaScript) =
+                (receiver, name, this.family())
+            {
+                invocation.values().skip(1).for_each(|it| this.escape(it));
+                return this.apply(
+                    invocation.value(0),
+                    Value::Unset,
+                    &Invocation::of([receiver], invocation.at),
+                );
+            }
             let holder = match &receiver {
                 Value::Function(closure) => closure.properties.get(),
                 _ => receiver.object().filter(|&it| this.heap.objects[it].shape != Shape::Map),
@@ -265,6 +279,9 @@ impl<'m> Machine<'m> {
             Value::Function(closure) => this.call_closure(closure, receiver, invocation),
             Value::Object(class) if this.heap.objects[*class].shape == Shape::Class => {
                 this.construct(*class, invocation)
+            }
+            Value::Object(it) if let Some(Value::Function(call)) = this.field(*it, "__call__") => {
+                this.call_closure(call, callee, invocation)
             }
             Value::Bound(bound) => {
                 let mut whole = invocation.clone();
@@ -360,18 +377,14 @@ impl<'m> Machine<'m> {
         {
             self.steps.release_reserve();
         }
-        let class_of = |this: &Self, it: &Value<'m>| {
-            it.object()
-                .filter(|&it| this.heap.objects[it].shape == Shape::Instance)
-                .and_then(|it| this.heap.objects[it].ancestors.first().copied())
-        };
         let is_class =
             receiver.object().is_some_and(|it| self.heap.objects[it].shape == Shape::Class);
         let (this, home) = match (function.receiver, receiver) {
             (Receiver::None, _) => closure.around,
-            (Receiver::Class, receiver) => {
-                (class_of(self, &receiver).map_or(receiver, Value::Object), closure.home.get())
-            }
+            (Receiver::Class, receiver) => (
+                receiver.object().and_then(|it| self.class_of(it)).map_or(receiver, Value::Object),
+                closure.home.get(),
+            ),
             // `Base.method(self)` passes the instance as an argument.
             (Receiver::FirstParameter, _) if is_class && invocation.is_some() => {
                 (Value::Unset, closure.home.get())

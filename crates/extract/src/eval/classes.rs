@@ -101,6 +101,13 @@ impl<'m> Machine<'m> {
         instance
     }
 
+    /// `None` unless it is an instance of what a `class` statement made.
+    pub(super) fn class_of(&self, instance: ObjectId) -> Option<ObjectId> {
+        let own = &self.heap.objects[instance];
+        let first = own.ancestors.first().filter(|_| own.shape == Shape::Instance);
+        first.copied().filter(|&it| self.heap.objects[it].shape == Shape::Class)
+    }
+
     /// Whether `function` is a constructor that is called on an instance which is still being made.
     pub(super) fn is_being_built(&self, instance: ObjectId, function: &Function) -> bool {
         let is_building = |frame: &super::Frame<'m>| {

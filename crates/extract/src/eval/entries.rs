@@ -56,6 +56,7 @@ impl<'m> Machine<'m> {
             self.forget_effects(closure, &receiver.map_or(Value::Unset, Value::Object));
         }
         self.run_tasks();
+        self.read_registries();
         self.offer_exports(root);
         self.run_tasks();
         for (holder, name) in std::mem::take(&mut self.work.held) {
@@ -78,14 +79,15 @@ impl<'m> Machine<'m> {
         }
     }
 
-    fn run_tasks(&mut self) {
+    pub(super) fn run_tasks(&mut self) {
         while let Some(task) = self.work.tasks.iter_mut().find_map(|tasks| tasks.pop_front()) {
             self.work.cached.clear();
             match task {
                 Task::Function(closure) => {
                     closure.is_queued.set(false);
                     let is_roots = self.key_of(closure).0 == self.context.root.id;
-                    let is_done = closure.is_called.get()
+                    let is_done = is_roots
+                        && closure.is_called.get()
                         && !closure.is_escaped.get()
                         && self.work.covered.contains(&closure.id);
                     let is_new = is_roots && !self.work.covered.contains(&closure.id);
@@ -151,6 +153,12 @@ impl<'m> Machine<'m> {
             self.note_result(constructor, &Value::Object(instance));
         }
         self.open(instance);
+        // A field that starts empty is there to be set, by whoever has the instance.
+        for index in 0..self.heap.objects[instance].fields.len() {
+            if self.heap.objects[instance].fields[index].value.is_empty_text() {
+                self.heap.objects[instance].fields[index].value = self.unknown_of(Sort::String);
+            }
+        }
         let own = self.heap.objects[class].fields.iter();
         let bears = |value: &Value<'m>| {
             self.has_pattern(value)
@@ -296,6 +304,7 @@ impl<'m> Machine<'m> {
             if let Some(handler) = closure.handles.get().filter(|_| index > 0 || !takes_receiver) {
                 value = self.request_argument(handler, index, parameter, at).unwrap_or(value);
             }
+            self.declare(&value, parameter);
             self.assign(&parameter.target, value, at)?;
         }
         Ok(())

@@ -43,6 +43,15 @@ impl<'m> Machine<'m> {
                     }
                 });
             }
+            Value::Unknown(_) if let Some(found) = self.declared_member(&object, name, at) => {
+                return found;
+            }
+            Value::Object(id)
+                if name == "constructor"
+                    && let Some(class) = self.class_of(*id) =>
+            {
+                return Value::Object(class);
+            }
             Value::Object(id) if self.heap.objects[*id].shape != Shape::Map => {
                 let found = self.field(*id, name);
                 // A method may yet cache a pattern there.

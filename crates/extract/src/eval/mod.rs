@@ -16,6 +16,7 @@ mod builtins;
 mod calls;
 mod classes;
 mod conditions;
+mod declared;
 mod entries;
 mod escape;
 mod exports;
@@ -33,6 +34,7 @@ mod paths;
 mod patterns;
 mod reach;
 mod records;
+mod registries;
 mod rows;
 mod runs;
 mod steps;
@@ -42,7 +44,7 @@ mod value;
 mod variables;
 
 use std::cell::Cell;
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::hash::BuildHasher;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -61,7 +63,7 @@ use self::steps::Steps;
 use self::value::*;
 use self::variables::Scope;
 use crate::glyphs::Glyph;
-use crate::ir::{Family, FileId, FunctionId, Label, Module, Name, Place, Span};
+use crate::ir::{Family, FileId, FunctionId, Label, Module, Name, Place, Span, VariableId};
 use crate::libraries::Libraries;
 use crate::observed::{FunctionKey, Observed};
 
@@ -156,6 +158,8 @@ struct Heap<'m> {
     holes: Vec<Unknown<'m>>,
     /// The ids of the members that have been read of unknown values.
     unknown_members: FxHashMap<(Moment, NameHash), Moment>,
+    /// For an unknown argument, the top-level variable that names its type.
+    declared_types: FxHashMap<Moment, (ModuleId, VariableId)>,
     /// The patterns that objects hold under each name, for when the object itself is not known.
     held_as: FxHashMap<Name, Vec<Value<'m>>>,
     /// The runs of which it was asked whether they matched.
@@ -263,6 +267,8 @@ struct Work<'m> {
     held: Vec<(ObjectId, Name)>,
     /// The names under which the methods just run have cached a pattern, each with those that did.
     cached: FxHashMap<Name, FxHashSet<FunctionKey>>,
+    /// The tables of other modules to which the root has added a pattern.
+    registries: BTreeSet<ObjectId>,
     reach: reach::Reach,
     finds: following::Finds,
 }

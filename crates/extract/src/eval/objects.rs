@@ -29,7 +29,7 @@ impl<'m> Heap<'m> {
 
 impl<'m> Machine<'m> {
     pub(super) fn new_object(&mut self, shape: Shape) -> ObjectId {
-        let born = self.now();
+        let (born, is_imported) = (self.now(), self.is_importing());
         self.steps.taken += 2;
         self.heap.objects.push(Object {
             shape,
@@ -40,6 +40,7 @@ impl<'m> Machine<'m> {
             is_open: false,
             is_escaped: false,
             holds_pattern: false,
+            is_imported,
             born,
         });
         self.heap.objects.len() - 1
@@ -127,6 +128,7 @@ impl<'m> Machine<'m> {
         if self.has_pattern(value) {
             self.heap.objects[object].holds_pattern = true;
             self.work.finds.note_stored(born);
+            self.note_filled(object);
             self.share(value, None);
         }
         if self.heap.objects[object].is_escaped {

@@ -181,8 +181,10 @@ impl<'m> Machine<'m> {
         if **last != *glyphs {
             *last = glyphs[..].into();
         }
+        let glyphs = last.clone();
         self.seen.patterns.push(Compiled {
-            glyphs: last.clone(),
+            is_shared: call.is_some() && self.may_be_overridden(&glyphs),
+            glyphs,
             place,
             made_at: place,
             call,
@@ -197,11 +199,23 @@ impl<'m> Machine<'m> {
             is_guarded: self.path.is_caught || self.heap.conditions.depends_on_version(),
             in_test_code: self.in_test_code(),
             is_open: false,
-            is_shared: false,
             is_text_read: false,
             entry: self.path.entry,
         });
         self.seen.patterns.len() - 1
+    }
+
+    /// Whether a method has taken some of this text from its class, where a subclass may give another.
+    fn may_be_overridden(&self, glyphs: &[Glyph]) -> bool {
+        let Some(method) = self.path.frames.iter().rfind(|it| it.this.object().is_some()) else {
+            return false;
+        };
+        let function = &method.module.functions[method.function];
+        let code = Place { file: method.module.id, span: function.span };
+        let is_own = |it: Place| code.contains(it);
+        !function.summary.receiver_reads.is_empty()
+            && glyphs::stretches(glyphs).any(is_own)
+            && !glyphs::stretches(glyphs).all(is_own)
     }
 
     pub(super) fn in_test_code(&self) -> bool {

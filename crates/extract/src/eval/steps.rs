@@ -35,6 +35,12 @@ impl Steps {
         self.taken >= 2 * self.limit
     }
 
+    /// Counts work outside any entry. False once the file has no steps left.
+    pub fn take(&mut self, steps: usize) -> bool {
+        self.taken += steps;
+        self.taken < self.limit
+    }
+
     pub fn begin_entry(&mut self, function: &Function) {
         let steps = ENTRY_STEPS + ENTRY_STEPS_A_BYTE * function.span.range().len();
         (self.entry_limit, self.reserve) = (Some(self.taken + steps), 3 * steps);

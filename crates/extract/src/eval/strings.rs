@@ -1,7 +1,8 @@
 //! Making strings, and joining them.
 
+use super::calls::Invocation;
 use super::objects::Elements;
-use super::value::{Sort, Text, Value};
+use super::value::{ObjectId, Sort, Text, Value};
 use super::{Flow, Jump, Machine};
 use crate::glyphs::{self, Glyph};
 use crate::ir::{Family, Kind, Node, Place, Shape};
@@ -67,6 +68,12 @@ impl<'m> Machine<'m> {
                 let joined = self.join(value, &comma, at);
                 return self.spell(&joined, at, into);
             }
+            Value::Object(object) if let Some(text) = self.own_string(*object, at) => {
+                return match text {
+                    Value::Text(text) => into.extend(text.glyphs()),
+                    other => into.push(self.hole(&other, at)),
+                };
+            }
             Value::Match(run) => {
                 let text = self.matched_text(*run);
                 return into.push(self.hole(&text, at));
@@ -75,6 +82,18 @@ impl<'m> Machine<'m> {
             _ => return into.push(self.hole(value, at)),
         };
         into.extend(glyphs::implied(&word, at));
+    }
+
+    /// What an object's own method makes of it as a string, if a pattern waits for that.
+    fn own_string(&mut self, object: ObjectId, at: Place) -> Option<Value<'m>> {
+        let (name, rival) = match self.family() {
+            Family::JavaScript => ("toString", "valueOf"),
+            _ => ("__str__", "__format__"),
+        };
+        let is_class = self.heap.objects[object].shape == Shape::Class;
+        (self.path.is_wanted && !is_class && !self.overloads(object, &[rival])).then_some(())?;
+        let Value::Function(method) = self.field(object, name)? else { return None };
+        Some(self.call_closure(method, Value::Object(object), &Invocation::at(at)))
     }
 
     /// `parts`, each made a string, with `separator` between them. Without `places` they are a

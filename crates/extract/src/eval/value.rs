@@ -121,6 +121,12 @@ impl<'m> Text<'m> {
         }
     }
 
+    /// A literal counts as it is written, so it need not be decoded.
+    #[inline]
+    fn written_length(&self) -> usize {
+        self.literal.map_or_else(|| self.glyphs().len(), |(_, it)| it.inside.range().len())
+    }
+
     /// The characters that [`Text::sources`] goes through.
     pub fn computed_length(&self) -> usize {
         if self.literal.is_some() { 0 } else { self.glyphs().len() }
@@ -294,6 +300,8 @@ pub struct Object<'m> {
     pub is_open: bool,
     pub is_escaped: bool,
     pub holds_pattern: bool,
+    /// It was made while another module loaded.
+    pub is_imported: bool,
     pub born: Moment,
 }
 
@@ -317,14 +325,12 @@ pub struct ClassFacts<'m> {
 }
 
 impl<'m> Value<'m> {
-    /// The length of the long strings that it may be. A literal counts as it is written.
+    /// The length of the long strings that it may be.
     #[inline]
     pub fn long_length(&self) -> usize {
         let length = match self {
             Value::Choice(choice) => choice.long_length,
-            Value::Text(text) => {
-                text.literal.map_or_else(|| text.glyphs().len(), |(_, it)| it.inside.range().len())
-            }
+            Value::Text(text) => text.written_length(),
             _ => 0,
         };
         if length < LONG_STRING { 0 } else { length }
@@ -351,6 +357,10 @@ impl<'m> Value<'m> {
     /// Its characters, if it is a string with no holes.
     pub fn whole_text(&self) -> Option<&'m [Glyph]> {
         self.text().map(|text| text.glyphs()).filter(|it| !glyphs::has_holes(it))
+    }
+
+    pub fn is_empty_text(&self) -> bool {
+        self.text().is_some_and(|it| it.written_length() == 0)
     }
 
     pub fn known_text(&self) -> Option<Name> {

@@ -185,7 +185,7 @@ impl<'m> Machine<'m> {
             return;
         }
         // A local that starts empty is there to be added to.
-        let is_accumulator = is_local && old.whole_text().is_some_and(<[_]>::is_empty);
+        let is_accumulator = is_local && old.is_empty_text();
         let value = self.widened(old, keeps_text && !is_accumulator);
         *self.slot_mut(scope, slot) = match self.path.dead_code {
             Some(_) => old,

@@ -199,6 +199,8 @@ pub struct Parameter {
     pub kind: ParameterKind,
     /// Its declared type, as written.
     pub annotation: Option<Span>,
+    /// The top-level variable that is that type, in Python and Rust.
+    pub declared_type: Option<VariableId>,
     pub span: Span,
 }
 

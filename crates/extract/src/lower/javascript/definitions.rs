@@ -95,6 +95,7 @@ impl Lowering {
             default: default.map(|it| self.expression(it)),
             kind,
             annotation: annotation.map(|it| span(it.type_annotation.span())),
+            declared_type: None,
             span: span(pattern.span()),
         })
         .collect()

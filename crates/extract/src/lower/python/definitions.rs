@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{Lowering, span};
 use crate::ir::{
     Class, ClassMember, Function, FunctionId, Kind, Name, Node, Parameter, ParameterKind, Receiver,
-    Span, Target, VariableId, setter_of,
+    Span, TOP_LEVEL, Target, VariableId, setter_of,
 };
 
 /// The decorators that leave what a function returns as it is.
@@ -144,19 +144,26 @@ impl Lowering {
                     before.push(Kind::assign(Target::Variable(kept), value).at(at));
                     Kind::Variable(kept).at(at)
                 });
-                written.push((parameter, kind, default));
+                let declared = parameter
+                    .annotation()
+                    .and_then(|it| self.builder.lookup(&it.as_name_expr()?.id));
+                let declared =
+                    declared.filter(|&it| self.builder.module.variables[it].function == TOP_LEVEL);
+                written.push((parameter, kind, default, declared));
             }
         }
         let outer = self.builder.begin_function();
         let around = (self.jumps.take(), std::mem::take(&mut self.is_in_class));
-        let parameters = written.into_iter().map(|(parameter, kind, default)| Parameter {
-            name: parameter.name().as_str().into(),
-            target: self.named(parameter.name()),
-            default,
-            kind,
-            annotation: parameter.annotation().map(span),
-            span: span(parameter.name()),
-        });
+        let parameters =
+            written.into_iter().map(|(parameter, kind, default, declared_type)| Parameter {
+                name: parameter.name().as_str().into(),
+                target: self.named(parameter.name()),
+                default,
+                kind,
+                annotation: parameter.annotation().map(span),
+                declared_type,
+                span: span(parameter.name()),
+            });
         let parameters = parameters.collect();
         let body = body(self).at(header.span);
         (self.jumps, self.is_in_class) = around;
@@ -209,6 +216,7 @@ impl Lowering {
         marks.find(|it| matches!(*it, "dataclass" | "define" | "frozen" | "NamedTuple"))?;
         let written = |node| self.builder.module.written(node);
         let fields = definition.body.iter().filter_map(|it| it.as_ann_assign_stmt());
+        let fields = fields.filter(|it| !written(span(*it)).contains("init=False"));
         let options = definition.decorator_list.iter().map(span).chain(fields.clone().map(span));
         if options
             .map(written)

@@ -4,7 +4,7 @@ use compact_str::ToCompactString;
 use syn::spanned::Spanned;
 use syn::{Expr, FnArg, Item, Pat, Stmt};
 
-use super::names::Scope;
+use super::names::{Meaning, Path, Reached, Scope, TYPE};
 use super::spans::{of_block, span};
 use super::{Lowering, assign, intrinsic};
 use crate::ir::{
@@ -66,6 +66,7 @@ impl Lowering {
         let (outer, jumps) = (self.builder.begin_function(), std::mem::take(&mut self.jumps));
         let mut steps = Vec::new();
         let parameters = written.into_iter().map(|pattern| {
+            let declared_type = self.declared_type(&pattern);
             let (pattern, annotation) = match pattern {
                 Pat::Type(typed) => (*typed.pat, Some(span(typed.ty.span()))),
                 other => (other, None),
@@ -77,7 +78,7 @@ impl Lowering {
                 _ => Name::default(),
             };
             let kind = ParameterKind::Positional;
-            Parameter { name, target, default: None, kind, annotation, span: at }
+            Parameter { name, target, default: None, kind, annotation, declared_type, span: at }
         });
         let parameters = parameters.collect();
         match body(self) {
@@ -92,6 +93,26 @@ impl Lowering {
         Kind::Function(
             self.builder.end_function(outer, Function { parameters, body, is_test, ..header }),
         )
+    }
+
+    fn declared_type(&mut self, parameter: &Pat) -> Option<VariableId> {
+        let meaning = match parameter {
+            Pat::Ident(it) if it.ident == "self" => {
+                Reached::Named(Meaning::Scope(self.context.own_type?))
+            }
+            Pat::Type(typed) => {
+                let owned =
+                    if let syn::Type::Reference(it) = &*typed.ty { &it.elem } else { &typed.ty };
+                let path = Path::of_type(owned).filter(|it| it.is_camel_case())?;
+                self.resolve(&path, TYPE)
+            }
+            _ => return None,
+        };
+        match meaning {
+            Reached::Named(Meaning::Scope(scope)) => self.scopes[scope].record,
+            Reached::Named(Meaning::Variable(import)) => Some(import),
+            _ => None,
+        }
     }
 
     pub(super) fn braces(&mut self, block: syn::Block) -> Node {

@@ -125,7 +125,13 @@ impl Project {
             }));
         }
         let package = manifest::package(&self.root, &*self.files).unwrap_or_default();
-        for (shape, targets) in package["imports"].as_object().into_iter().flatten() {
+        let listed = |key: &str| package[key].as_object().into_iter().flatten();
+        // A package may import what it exports, under its own name.
+        let own = listed("exports").filter_map(|(path, targets)| {
+            Some((format!("{}/{}", package["name"].as_str()?, path.strip_prefix("./")?), targets))
+        });
+        for (shape, targets) in listed("imports").map(|(shape, it)| (shape.clone(), it)).chain(own)
+        {
             aliases.extend(
                 strings(targets)
                     .into_iter()
