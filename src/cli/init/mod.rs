@@ -15,6 +15,7 @@ const ACTION: Option<&str> = option_env!("REXAMINE_RELEASE_ACTION");
 const UNKNOWN_ACTION: &str = "OWNER/NAME@COMMIT";
 
 pub fn run() -> Result<ExitCode> {
+    super::start_workers()?;
     let mut workspace = Workspace::new(Options { no_baseline: true, ..Options::default() })?;
     let here = workspace.working_folder.clone();
     let top = git::top(&here).unwrap_or(&here);
