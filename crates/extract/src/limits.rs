@@ -46,7 +46,8 @@ pub const MAX_COPY_DEPTH: usize = 8;
 /// The values that one value may be, and the combinations of such values that are tried.
 pub const MAX_ALTERNATIVES: usize = 1_024;
 pub const MAX_COMBINATIONS: usize = 64;
-/// How many files lie between one that is checked and the furthest importer that is looked for.
+/// How many files lie between one that is checked and the furthest importer that is looked for,
+/// unless they only export its pattern again.
 pub const MAX_IMPORTER_DISTANCE: usize = 4;
 
 /// The limit that a pattern, or a stretch of code, ran into.

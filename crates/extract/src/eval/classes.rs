@@ -207,6 +207,20 @@ impl<'m> Machine<'m> {
         }
     }
 
+    /// Rust's `impl Rule for Name`: the trait's methods may compile what the type's items give.
+    pub(super) fn implement(&mut self, own: ObjectId, rule: ObjectId) {
+        let instance = self.new_object(Shape::Instance);
+        self.heap.objects[instance].ancestors = self.keep([own, rule]);
+        self.open(instance);
+        for (name, field) in &self.heap.objects[rule].fields {
+            if let (Value::Function(method), None) = (field.value, self.field(own, name))
+                && method.function.summary.compiles
+            {
+                self.work.tasks[1].push_back(Task::Method(method, instance));
+            }
+        }
+    }
+
     /// `super.name(…)`, or without a name `super(…)`.
     pub(super) fn call_super(
         &mut self,

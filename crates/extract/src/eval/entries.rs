@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::classes::is_constructor;
 use super::following::Reason;
-use super::value::{Closure, Facts, Flags, ObjectId, Sort, Value};
+use super::value::{Closure, Facts, Field, Flags, ObjectId, Sort, Value};
 use super::{Jump, Machine};
 use crate::ir::{
     Family, Kind, Name, Owner, Parameter, ParameterKind, Place, Receiver, Shape, sketch,
@@ -21,6 +21,8 @@ pub enum Task<'m> {
     Class(ObjectId),
     /// Run the methods that read the patterns that it was given.
     Instance(ObjectId),
+    /// Run a trait's own method on a value of a type that implements it.
+    Method(&'m Closure<'m>, ObjectId),
 }
 
 /// False for a helper that only the top level has called, and that no function names.
@@ -103,9 +105,14 @@ impl<'m> Machine<'m> {
                             .filter(|&it| self.heap.objects[it].shape == Shape::Record);
                         let receiver = home.map_or_else(|| self.unknown(), Value::Object);
                         self.enter(closure, receiver);
+                        self.explore_constructor(closure);
                     }
                 }
-                Task::Class(class) => self.explore_class(class),
+                Task::Class(class) => self.explore_class(class, self.constructor_of(class)),
+                Task::Method(method, instance) if self.steps.take(1) => {
+                    self.enter(method, Value::Object(instance));
+                }
+                Task::Method(..) => {}
                 Task::Instance(instance) => {
                     let methods = self.methods(instance);
                     self.explore(instance, &methods, &[], |_| true);
@@ -116,7 +123,7 @@ impl<'m> Machine<'m> {
     }
 
     /// Runs a function on unknown arguments, as something that may or may not happen.
-    fn enter(&mut self, closure: &'m Closure<'m>, receiver: Value<'m>) {
+    fn enter(&mut self, closure: &'m Closure<'m>, receiver: Value<'m>) -> Value<'m> {
         let key = self.key_of(closure);
         let covers = key.0 == self.context.root.id && self.work.covered.insert(closure.id);
         closure.is_entered.set(true);
@@ -137,12 +144,24 @@ impl<'m> Machine<'m> {
             self.escape_keeping_shape(&result);
         }
         (self.path.entry, self.path.entered, self.steps.entry_limit) = (None, None, None);
+        result
     }
 
-    fn explore_class(&mut self, class: ObjectId) {
+    /// A JavaScript function is a class too, if its prototype has a method that compiles something.
+    fn explore_constructor(&mut self, closure: &'m Closure<'m>) {
+        let compiles = |it: &Field<'m>| matches!(it.value, Value::Function(it) if it.function.summary.compiles);
+        if let Some(properties) = closure.properties.get()
+            && let Some(Value::Object(prototype)) = self.field(properties, "prototype")
+            && self.heap.with_ancestors(prototype).flat_map(|it| it.fields.values()).any(compiles)
+        {
+            self.explore_class(prototype, Some(closure));
+        }
+    }
+
+    fn explore_class(&mut self, class: ObjectId, constructor: Option<&'m Closure<'m>>) {
         let instance = self.new_instance(class);
         self.initialise(instance, Place::default());
-        if let Some(constructor) = self.constructor_of(class) {
+        if let Some(constructor) = constructor {
             let key = self.key_of(constructor);
             let covers = key.0 == self.context.root.id && self.work.covered.insert(constructor.id);
             constructor.is_entered.set(true);
@@ -162,6 +181,7 @@ impl<'m> Machine<'m> {
         let own = self.heap.objects[class].fields.iter();
         let bears = |value: &Value<'m>| {
             self.has_pattern(value)
+                || self.is_class_with_pattern(value)
                 || matches!(value, Value::Function(it) if it.function.summary.size < 100)
         };
         let mut names: Vec<Name> =
@@ -178,7 +198,7 @@ impl<'m> Machine<'m> {
         let before = self.pattern_fields(instance);
         let mut own: Vec<_> = methods.iter().filter(|it| it.home.get() == Some(class)).collect();
         own.sort_by_key(|it| !it.function.summary.makes_pattern);
-        own.into_iter().for_each(|method| self.enter(method, Value::Object(instance)));
+        own.into_iter().for_each(|method| _ = self.enter(method, Value::Object(instance)));
 
         // Plain text matters only to a method that compiles something itself.
         let own = self.heap.objects[class].fields.iter();
@@ -200,7 +220,7 @@ impl<'m> Machine<'m> {
         self.explore_cached(instance, &methods);
     }
 
-    /// Runs the other methods that read a pattern which one of them has cached.
+    /// Runs the other methods that read a pattern which one of them has cached or gives.
     fn explore_cached(&mut self, instance: ObjectId, methods: &[&'m Closure<'m>]) {
         let cached = std::mem::take(&mut self.work.cached);
         if cached.is_empty() {
@@ -251,7 +271,11 @@ impl<'m> Machine<'m> {
                 continue;
             }
             self.follow(method, reason, |this| {
-                this.enter(method, Value::Object(instance));
+                let result = this.enter(method, Value::Object(instance));
+                if this.has_pattern(&result) {
+                    let (name, key) = (method.function.name.clone(), this.key_of(method));
+                    this.work.cached.entry(name).or_default().insert(key);
+                }
                 Value::Undefined
             });
         }

@@ -32,6 +32,11 @@ impl<'m> Machine<'m> {
         })
     }
 
+    pub(super) fn is_class_with_pattern(&self, value: &Value<'m>) -> bool {
+        let class = value.object().map(|it| &self.heap.objects[it]);
+        class.is_some_and(|it| it.shape == Shape::Class && it.holds_pattern)
+    }
+
     fn is_method_of_pattern(&self, bound: &Bound<'m>) -> bool {
         matches!(bound.callee, Callee::Method(_)) && self.has_pattern(&bound.receiver)
     }

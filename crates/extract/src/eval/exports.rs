@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Machine;
 use super::imports::Instance;
 use super::value::{ModuleId, Value};
-use crate::ir::{Family, Shape, TOP_LEVEL};
+use crate::ir::{Family, Place, Shape, TOP_LEVEL};
 use crate::limits::OUTLET_STEPS;
 use crate::observed::{Outlet, OutletKind};
 
@@ -42,6 +42,8 @@ impl<'m> Machine<'m> {
         let listed: Option<Vec<_>> =
             listed.and_then(|it| self.exact_elements(&it)?.iter().map(Value::known_text).collect());
         for (name, value) in exports {
+            let value =
+                self.with(|it| &mut it.is_wanted, true, |it| it.resolved(value, Place::default()));
             let is_listed = listed.as_ref().map(|names| names.contains(&name));
             // Whoever lists a string among a module's public names means it to be read.
             if module.has_unread_code || is_listed == Some(true) && value.text().is_some() {

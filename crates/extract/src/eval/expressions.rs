@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use super::calls::Invocation;
 use super::conditions::Formula;
 use super::paths::Goal;
 use super::value::{Closure, Text, Value};
@@ -255,14 +256,22 @@ impl<'m> Machine<'m> {
         closure
     }
 
-    /// A decorator is not run. What it is given is taken to be what it gives back.
+    /// What a decorator is given is taken to be what it gives back. It is run only on a class that
+    /// has a pattern, which it may compile or register.
     fn decorated(&mut self, definition: &'m Node, decorators: &'m [Node]) -> Flow<'m> {
         let (decorators, value) = (self.eval_all(decorators)?, self.eval(definition)?);
-        // What `@route(r"…")` has made of its argument may be compiled only when it is applied.
-        decorators
-            .iter()
-            .filter(|it| matches!(it, Value::Function(_)))
-            .for_each(|it| self.escape(it));
+        for decorator in decorators.iter().filter(|it| matches!(it, Value::Function(_))) {
+            if self.frame().covers && self.is_class_with_pattern(&value) {
+                let given = Invocation::of([value], self.place(definition.span));
+                self.with(
+                    |it| &mut it.is_wanted,
+                    true,
+                    |it| it.apply(*decorator, Value::Unset, &given),
+                );
+            }
+            // What `@route(r"…")` has made of its argument may be compiled only when it is applied.
+            self.escape(decorator);
+        }
         if let Value::Function(closure) = &value {
             decorators
                 .iter()

@@ -6,12 +6,16 @@ use super::unknowns::dotted;
 use super::value::{Field, ModuleId, ObjectId, ScopeId, Value};
 use super::{Frame, Machine, Position, hashed};
 use crate::ir::{
-    Family, FileId, Import, Imported, Kind, Module, Name, Node, Place, Shape, TOP_LEVEL, VariableId,
+    Family, FileId, IS_MAIN, Import, Imported, Kind, Module, Name, Node, Place, Shape, TOP_LEVEL,
+    VariableId,
 };
 use crate::limits::{Limit, MAX_EVALUATION_DEPTH, MAX_IMPORT_DEPTH, WANTED_CALL_STEPS};
 
 /// The unknown value whose members are the globals that nothing declares.
 const GLOBALS: super::value::Moment = 0;
+
+/// The most names of a module that is read as a table.
+const MAX_LISTED_EXPORTS: usize = 256;
 
 pub struct Instance<'m> {
     pub module: &'m Module,
@@ -253,11 +257,59 @@ impl<'m> Machine<'m> {
                 return Some(value).filter(|it| !it.is_nothing());
             }
         }
-        self.star_imported(instance, name, at)
+        (name != "default").then(|| self.star_imported(instance, name, at))?
+    }
+
+    /// A module's own exports as a record, in the order of their names. Anything else stays as it is.
+    pub(super) fn as_record(&mut self, value: Value<'m>, at: Place) -> Value<'m> {
+        let Value::Namespace(file) = value else { return value };
+        let Some(instance) = self.instance_at(file).filter(|_| self.has_steps()) else {
+            return value;
+        };
+        let module = self.heap.modules[instance].module;
+        if module.is_commonjs || module.exports.len() > MAX_LISTED_EXPORTS {
+            return value;
+        }
+        let own = module.exports.iter().filter(|(_, it)| module.import_of(**it).is_none());
+        let mut names: Vec<_> = own.map(|(name, _)| name).collect();
+        names.sort_unstable();
+        let record = self.new_object(Shape::Record);
+        if names.len() < module.exports.len() || !module.star_imports.is_empty() {
+            self.open(record);
+            self.lose_sight_of_module(file);
+        }
+        for name in names {
+            let field = Field { value: self.exported(file, name, at), key: Value::Unset, at };
+            self.set_field(record, name, field);
+        }
+        Value::Object(record)
+    }
+
+    /// Python's `module.name = value`.
+    pub(super) fn replace_export(&mut self, file: FileId, name: &str, value: Value<'m>, at: Place) {
+        self.escape(&value);
+        let Some(instance) = self.instance_at(file) else { return };
+        let Instance { module, scope, .. } = self.heap.modules[instance];
+        if let Some(&variable) = module.exports.get(name) {
+            self.read_in(instance, variable, scope, at);
+            self.write_in(module, variable, scope, value);
+        }
+    }
+
+    fn star_brings(&mut self, file: FileId, name: &str) -> bool {
+        self.context.loader.may_define(file, name)
+            && self
+                .instance_at(file)
+                .is_some_and(|it| self.heap.modules[it].module.gives_to_star(name))
     }
 
     /// What one of the modules that `instance` takes every name from has under `name`.
-    fn star_imported(&mut self, instance: ModuleId, name: &str, at: Place) -> Option<Value<'m>> {
+    pub(super) fn star_imported(
+        &mut self,
+        instance: ModuleId,
+        name: &str,
+        at: Place,
+    ) -> Option<Value<'m>> {
         let module = self.heap.modules[instance].module;
         if module.star_imports.is_empty()
             || self.may_go_deeper().is_err()
@@ -267,7 +319,7 @@ impl<'m> Machine<'m> {
         }
         let found = module.star_imports.iter().rev().find_map(|specifier| {
             match self.context.loader.resolve(module, specifier) {
-                Some(file) if self.context.loader.may_define(file, name) => self.with(
+                Some(file) if self.star_brings(file, name) => self.with(
                     |it| &mut it.import_depth,
                     self.path.import_depth + 1,
                     |this| this.find_export(file, name, at),
@@ -329,6 +381,7 @@ impl<'m> Machine<'m> {
                 self.seen.unresolved.push((Name::default(), name.clone()))
             }
             (Family::JavaScript, _) => {}
+            (Family::Python, IS_MAIN) if instance != 0 => return Value::Bool(false),
             (Family::Rust, _) if name.starts_with("std.") => {}
             _ if let Some(value) = self.star_imported(instance, name, at) => return value,
             _ => {}

@@ -71,6 +71,12 @@ impl<'m> Machine<'m> {
             }
             (Value::Object(_), Some(name)) if !counts_back => self.member_of(*object, &name, at),
             (Value::Object(record), None) if !counts_back => self.some_value_of(*record, &key),
+            (Value::Namespace(_), None)
+                if self.path.is_wanted
+                    && let Some(record) = self.as_record(*object, at).object() =>
+            {
+                self.some_value_of(record, &key)
+            }
             (Value::Text(text), _) => {
                 let found = object
                     .whole_text()

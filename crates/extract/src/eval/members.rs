@@ -31,6 +31,12 @@ impl<'m> Machine<'m> {
 
     pub(super) fn member_of(&mut self, object: Value<'m>, name: &str, at: Place) -> Value<'m> {
         match &object {
+            _ if name == "__dict__"
+                && self.path.is_wanted
+                && let Some(names) = self.attributes(&object, at) =>
+            {
+                return names;
+            }
             Value::Namespace(file) => return self.exported(*file, name, at),
             Value::Function(closure) => {
                 let properties = self.properties(closure);
@@ -104,10 +110,7 @@ impl<'m> Machine<'m> {
 
     /// What reading a function from `owner` gives: a getter's result, or in Python a bound method.
     fn bound_to(&mut self, found: Value<'m>, owner: &Value<'m>, at: Place) -> Value<'m> {
-        if matches!(&found, Value::Bound(bound) if matches!(bound.callee, Callee::Getter(_))) {
-            return self.apply(found, Value::Unset, &Invocation::at(at));
-        }
-        let Value::Function(closure) = &found else { return found };
+        let Value::Function(closure) = &found else { return self.resolved(found, at) };
         if closure.function.is_getter {
             return self.apply(found, *owner, &Invocation::at(at));
         }
@@ -116,6 +119,16 @@ impl<'m> Machine<'m> {
                 Value::Bound(self.keep(Bound::new(Callee::Value(found), *owner)))
             }
             Receiver::None | Receiver::This => found,
+        }
+    }
+
+    /// What a property holds, or gives if it is worked out each time it is read.
+    pub(super) fn resolved(&mut self, held: Value<'m>, at: Place) -> Value<'m> {
+        match held {
+            Value::Bound(Bound { callee: Callee::Getter(_), .. }) => {
+                self.apply(held, Value::Unset, &Invocation::at(at))
+            }
+            _ => held,
         }
     }
 
@@ -286,6 +299,9 @@ impl<'m> Machine<'m> {
                         this.set_entry(holder, key, value, at);
                         Value::Undefined
                     });
+                }
+                (_, Value::Namespace(file), Key::Member(name)) if value.text().is_some() => {
+                    this.replace_export(*file, name, value, at)
                 }
                 (_, Value::Pattern(pattern), Key::Member("lastIndex")) => {
                     this.set_last_index(*pattern, &value)

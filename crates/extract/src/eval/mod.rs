@@ -265,7 +265,7 @@ struct Work<'m> {
     asked_of_unknowns: FxHashSet<NameHash>,
     /// Each instance, with a name under which it holds a pattern.
     held: Vec<(ObjectId, Name)>,
-    /// The names under which the methods just run have cached a pattern, each with those that did.
+    /// The names under which the methods just run have cached or given a pattern, each with those that did.
     cached: FxHashMap<Name, FxHashSet<FunctionKey>>,
     /// The tables of other modules to which the root has added a pattern.
     registries: BTreeSet<ObjectId>,

@@ -130,6 +130,8 @@ impl<'m> Machine<'m> {
             self.work.finds.note_stored(born);
             self.note_filled(object);
             self.share(value, None);
+        } else if self.is_class_with_pattern(value) {
+            self.note_filled(object);
         }
         if self.heap.objects[object].is_escaped {
             self.escape(value);

@@ -2,7 +2,7 @@
 
 use super::Machine;
 use super::value::{ModuleId, Moment, ScopeId, Value};
-use crate::ir::{FunctionId, Module, Place, Span, TOP_LEVEL, VariableId};
+use crate::ir::{Family, FunctionId, Module, Place, Span, TOP_LEVEL, VariableId};
 
 pub struct Scope {
     parent: Option<ScopeId>,
@@ -108,6 +108,13 @@ impl<'m> Machine<'m> {
             return self.past_limit(limit);
         }
         match self.narrowed(self.slot(scope, slot)) {
+            // Python's `WORDS = WORDS + […]` adds to what a star brought.
+            Value::Unset
+                if module.family == Family::Python && self.heap.scopes[scope].parent.is_none() =>
+            {
+                let name = &module.variables[variable].name;
+                self.star_imported(instance, name, at).unwrap_or_else(|| self.unknown())
+            }
             Value::Unset => self.unknown(),
             Value::Import(import, importer) => {
                 let value = self.import(import, importer as ModuleId, at);

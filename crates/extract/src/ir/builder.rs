@@ -46,6 +46,7 @@ impl Module {
             assigned_in_loop: FxHashMap::default(),
             exports: FxHashMap::default(),
             star_imports: Vec::new(),
+            listed_names: None,
             specifiers: Vec::new(),
             is_commonjs: false,
             is_classic_script: false,

@@ -10,7 +10,7 @@ mod walk;
 use std::sync::Arc;
 
 pub use builder::{Builder, MARKER};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub use summary::{Effect, Owner, Summary, sketch};
 
 use crate::embedded::{EmbeddedPattern, Script};
@@ -91,6 +91,8 @@ pub struct Module {
     pub exports: FxHashMap<Name, VariableId>,
     /// The modules of which it takes, or passes on, every name.
     pub star_imports: Vec<Name>,
+    /// Python's `__all__`, where one list of strings says it all.
+    pub listed_names: Option<FxHashSet<Name>>,
     /// Everything that it imports, as written.
     pub specifiers: Vec<Name>,
     /// It gives out its names through `module.exports`.
@@ -131,6 +133,13 @@ impl Module {
             }
             _ => None,
         }
+    }
+
+    /// Whether a star import of it takes `name`, if it has that.
+    pub fn gives_to_star(&self, name: &str) -> bool {
+        let is_private = self.family == Family::Python && name.starts_with('_');
+        let by_default = || !is_private || self.exports.contains_key("__all__");
+        self.listed_names.as_ref().map_or_else(by_default, |it| it.contains(name))
     }
 
     /// Whether it imports `package` or a module inside it.
@@ -480,6 +489,9 @@ impl Node {
         }
     }
 }
+
+/// The global that stands for Python's `__name__ == "__main__"`.
+pub const IS_MAIN: &str = "is main";
 
 pub const SETTER: &str = "\0set ";
 

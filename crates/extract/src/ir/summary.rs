@@ -7,8 +7,8 @@ use std::ops::Range;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{
-    Function, FunctionId, Header, Item, Kind, Label, Module, Name, Node, Receiver, TOP_LEVEL,
-    Target, Variable, VariableId,
+    FunctionId, Header, Item, Kind, Label, Module, Name, Node, Receiver, TOP_LEVEL, Target,
+    Variable, VariableId,
 };
 
 #[derive(Default)]
@@ -102,7 +102,7 @@ pub fn sketch(names: &[Name]) -> u128 {
 pub fn summarise(module: &mut Module) {
     let count = module.variables.len();
     let mut pass = Pass {
-        functions: &module.functions,
+        module,
         variables: &module.variables,
         summaries: module.functions.iter().map(|_| Summary::default()).collect(),
         uses: vec![VariableUse::default(); count],
@@ -161,7 +161,7 @@ struct VariableUse {
 }
 
 struct Pass<'m> {
-    functions: &'m [Function],
+    module: &'m Module,
     variables: &'m [Variable],
     summaries: Vec<Summary>,
     uses: Vec<VariableUse>,
@@ -184,7 +184,7 @@ impl<'m> Pass<'m> {
     }
 
     fn function(&mut self, id: FunctionId) {
-        let function = &self.functions[id];
+        let function = &self.module.functions[id];
         let outer = (self.function, self.method, self.returns);
         (self.function, self.returns) = (id, false);
         let first = function.parameters.first().and_then(|it| match it.target {
@@ -236,9 +236,17 @@ impl<'m> Pass<'m> {
                 self.returns = true;
                 self.summary().may_return_pattern |= is_written_as_pattern(item.value());
             }
-            Kind::Member(object, name) if self.owner(object) == Some(Owner::Receiver) => {
-                if let Some((method, _)) = self.method {
-                    self.summaries[method].receiver_reads.push(name.clone());
+            Kind::Member(object, name) if self.is_receiver_or_class(object) => {
+                self.read_field(name)
+            }
+            Kind::Assign(assignment)
+                if let (Target::Record(entries, _), object) = &**assignment
+                    && self.is_receiver_or_class(object) =>
+            {
+                for (key, _) in entries {
+                    if let Kind::Word(name) = &key.kind {
+                        self.read_field(name);
+                    }
                 }
             }
             _ => {}
@@ -272,6 +280,12 @@ impl<'m> Pass<'m> {
         self.summary().makes_pattern |= compiles && keeps;
         self.summary().compiles |= compiles;
         self.node(callee);
+        if let ("getattr", [object, field, ..]) = (name, arguments)
+            && let Kind::Text(field) = &field.value().kind
+            && self.is_receiver_or_class(object.value())
+        {
+            self.read_field(self.module.written(field.inside));
+        }
         for (index, argument) in arguments.iter().enumerate() {
             argument.for_each_node(&mut |it| self.node(it));
             if compiles && (index == 0 || keeps) {
@@ -293,6 +307,23 @@ impl<'m> Pass<'m> {
         self.reads.push(variable);
         self.uses[variable].is_captured |= self.variables[variable].function != self.function;
         self.uses[variable].is_read_at_top |= self.function == TOP_LEVEL;
+    }
+
+    fn read_field(&mut self, name: &str) {
+        if let Some((method, _)) = self.method {
+            self.summaries[method].receiver_reads.push(name.into());
+        }
+    }
+
+    fn is_receiver_or_class(&self, node: &Node) -> bool {
+        let object = match &node.kind {
+            Kind::Member(object, name) if name == "constructor" || name == "__class__" => object,
+            Kind::Call(call) if call.callee.last_name(self.variables) == "type" => {
+                call.arguments.first().map_or(node, Item::value)
+            }
+            _ => node,
+        };
+        self.owner(object) == Some(Owner::Receiver)
     }
 
     fn write(&mut self, target: &'m Target, reads: &Range<usize>) {

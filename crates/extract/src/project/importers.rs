@@ -1,10 +1,11 @@
 //! The files that were not named, but have a say in the patterns of those that were.
 //!
-//! A file can use another's names only if it mentions both that file and one of the names, which a
-//! search of its text shows. Those that do, and whose imports can lead there, are evaluated, and what
+//! A file can use another's names only if it mentions that file, and either one of the names or the
+//! module as a whole, which a search of its text shows. Those that do, and whose imports can lead there, are evaluated, and what
 //! they offer in turn is looked for in the same way. That leads from a helper up to the request that
 //! reaches it.
 
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -15,12 +16,12 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::Project;
-use super::leads::leading_names;
-use super::mentions::{Words, has_star, has_star_of, mentions, names_module};
+use super::leads::{leading_names, whole_imports};
+use super::mentions::{Words, has_star, has_star_of, may_take_whole, mentions, names_module};
 use super::stakes::{Stake, Stakes, TextMatters};
 use crate::eval::{Loader, lost_name, module_stem};
-use crate::ir::{Family, Module, Name};
-use crate::limits::MAX_IMPORTER_DISTANCE;
+use crate::ir::{Family, Imported, Module, Name};
+use crate::limits::{MAX_IMPORT_DEPTH, MAX_IMPORTER_DISTANCE};
 use crate::lower::family;
 use crate::observed::Observed;
 use crate::sites::Evaluated;
@@ -31,10 +32,18 @@ const FEW_FILES: usize = 20;
 /// A file, and the names by which others could reach something of interest in it.
 struct Offer {
     path: PathBuf,
+    /// Where an import may seem to lead that leads to it: `path`, and its aliases.
+    known_as: Vec<PathBuf>,
     names: Vec<Name>,
     stake: Stake,
     /// They are a page's globals, and need no import.
     is_global: bool,
+}
+
+struct Taker<'a> {
+    module: Arc<Module>,
+    /// Each with whether it takes that module as a whole.
+    taken: Vec<(&'a Offer, bool)>,
 }
 
 fn family_of(path: &Path) -> Option<Family> {
@@ -55,19 +64,30 @@ impl Offer {
         if self.path.ends_with("src/lib.rs") {
             return self.path.ancestors().nth(2);
         }
-        let stem = self.path.file_stem()?.to_str()?;
-        self.path.parent().filter(|_| matches!(stem, "index" | "__init__" | "mod" | "lib" | "main"))
+        let is_entry = |path: &&PathBuf| {
+            let stem = path.file_stem().and_then(|it| it.to_str());
+            matches!(stem, Some("index" | "__init__" | "mod" | "lib" | "main"))
+        };
+        self.known_as.iter().filter(is_entry).rfind(|it| it.is_absolute())?.parent()
     }
 
     fn is_implied_in(&self, file: &File) -> bool {
         self.is_global || self.implied_in().is_some_and(|it| file.path.starts_with(it))
     }
 
-    fn is_taken_by(&self, file: &File) -> bool {
+    fn is_named_in(&self, file: &File) -> bool {
         let family = family(file.language);
+        let is_named = |path: &PathBuf| names_module(&file.text, path, family);
         family_of(&self.path) == Some(family)
-            && (self.is_implied_in(file) || names_module(&file.text, &self.path, family))
-            && (self.is_spelled_in(file) || self.is_starred_by(file))
+            && (self.is_implied_in(file) || self.known_as.iter().any(is_named))
+    }
+
+    fn stems(&self) -> impl Iterator<Item = &str> {
+        self.known_as.iter().map(|it| module_stem(it))
+    }
+
+    fn may_be_taken_whole(&self, file: &File) -> bool {
+        self.stems().any(|it| may_take_whole(&file.text, it, family(file.language)))
     }
 
     fn is_spelled_in(&self, file: &File) -> bool {
@@ -76,7 +96,7 @@ impl Offer {
 
     fn is_starred_by(&self, file: &File) -> bool {
         let is_bare = || self.is_implied_in(file) && has_star(&file.text);
-        !self.is_global && (has_star_of(&file.text, module_stem(&self.path)) || is_bare())
+        !self.is_global && (self.stems().any(|it| has_star_of(&file.text, it)) || is_bare())
     }
 
     /// What a taker calls them. A default export goes by whatever name its import gives it.
@@ -120,17 +140,22 @@ impl Project {
             rayon::join(|| start(true), read_others)
         };
         others.retain(|file| sources.binary_search(&file.path).is_err());
-        for _ in 0..MAX_IMPORTER_DISTANCE {
+        for distance in 1..MAX_IMPORT_DEPTH {
             let taken = self.remove_takers(&offers, &mut others);
-            let visit = |(module, taken): &(Arc<Module>, Vec<&Offer>)| {
+            let visit = |taker @ Taker { module, taken }: &Taker<'_>| {
                 // Python's star gives no way to a name but to spell it.
                 let may_use = module.family != Family::Python
-                    || taken.iter().any(|it| it.is_spelled_in(&module.file));
+                    || taken
+                        .iter()
+                        .any(|(it, is_whole)| *is_whole || it.is_spelled_in(&module.file));
                 let evaluated =
                     may_use.then(|| self.evaluate(&module.file.path, true).ok()).flatten();
                 let calls_out = evaluated.as_ref().is_some_and(|it| calls_out(&it.observed));
-                let mut next = self.passed_on(module, calls_out, taken);
-                next.extend(evaluated.iter().flat_map(|it| self.offers(it, &stakes)));
+                let mut next = self.passed_on(taker, calls_out);
+                match distance < MAX_IMPORTER_DISTANCE {
+                    true => next.extend(evaluated.iter().flat_map(|it| self.offers(it, &stakes))),
+                    false => next.retain(|it| it.stake == Stake::Readers && !module.is_commonjs),
+                }
                 (evaluated, next)
             };
             let (evaluated, next): (Vec<_>, Vec<_>) =
@@ -156,48 +181,53 @@ impl Project {
     }
 
     fn offers(&self, evaluated: &Evaluated, stakes: &Stakes<'_>) -> Vec<Offer> {
-        let offer = |stake| Offer {
-            path: self.path_of(evaluated.observed.file),
-            names: stakes.names(&evaluated.observed, stake),
-            stake,
-            is_global: evaluated.is_classic_script,
+        let Evaluated { observed, is_classic_script, .. } = evaluated;
+        let names = |stake| stakes.names(observed, stake);
+        self.offers_of(&self.path_of(observed.file), *is_classic_script, names)
+    }
+
+    fn offers_of(
+        &self,
+        path: &Path,
+        is_global: bool,
+        names: impl Fn(Stake) -> Vec<Name>,
+    ) -> Vec<Offer> {
+        let offer = |stake| {
+            let names = Some(names(stake)).filter(|it| !it.is_empty())?;
+            let mut known_as = vec![path.to_owned()];
+            if family_of(path) == Some(Family::JavaScript) {
+                known_as.extend(self.other_names(path));
+            }
+            Some(Offer { path: path.to_owned(), known_as, names, stake, is_global })
         };
-        Stake::ALL.into_iter().map(offer).filter(|it| !it.names.is_empty()).collect()
+        Stake::ALL.into_iter().filter_map(offer).collect()
     }
 
     /// The names of a taker that lead to what it took, of which its evaluation says nothing: what it
     /// exports again, and the functions that call what it took.
-    fn passed_on(&self, module: &Module, calls_out: bool, taken: &[&Offer]) -> Vec<Offer> {
-        let offer = |stake| {
-            let taken = taken.iter().filter(|it| it.stake == stake);
-            let words: Vec<_> = taken.clone().flat_map(|it| it.words()).collect();
+    fn passed_on(&self, Taker { module, taken }: &Taker<'_>, calls_out: bool) -> Vec<Offer> {
+        self.offers_of(&module.file.path, module.is_classic_script, |stake| {
+            let taken = taken.iter().filter(|it| it.0.stake == stake);
+            let words: Vec<_> = taken.clone().flat_map(|it| it.0.words()).collect();
             let is_any_definition = module.is_commonjs || stake == Stake::Callers && calls_out;
             let mut names = leading_names(module, &words, is_any_definition);
-            names.extend(
-                taken.filter(|it| it.is_starred_by(&module.file)).flat_map(|it| it.words()),
-            );
+            let starred =
+                taken.filter(|(it, is_whole)| *is_whole || it.is_starred_by(&module.file));
+            names.extend(starred.flat_map(|it| it.0.words()));
             names.sort_unstable();
             names.dedup();
-            Offer {
-                path: module.file.path.clone(),
-                names,
-                stake,
-                is_global: module.is_classic_script,
-            }
-        };
-        Stake::ALL.into_iter().map(offer).filter(|it| !it.names.is_empty()).collect()
+            names
+        })
     }
 
     /// Moves out each file that may take up some of the offers, with those.
-    fn remove_takers<'a>(
-        &self,
-        offers: &'a [Offer],
-        files: &mut Vec<Arc<File>>,
-    ) -> Vec<(Arc<Module>, Vec<&'a Offer>)> {
+    fn remove_takers<'a>(&self, offers: &'a [Offer], files: &mut Vec<Arc<File>>) -> Vec<Taker<'a>> {
         if offers.is_empty() {
             return Vec::new();
         }
-        let stems = Words::new(offers.iter().map(|it| module_stem(&it.path)));
+        let stems = Words::new(
+            offers.iter().zip(0..).flat_map(|(it, index)| it.stems().map(move |it| (it, index))),
+        );
         let is_unnamed =
             |&index: &usize| offers[index].is_global || offers[index].implied_in().is_some();
         let unnamed: Vec<_> = (0..offers.len()).filter(is_unnamed).collect();
@@ -205,16 +235,36 @@ impl Project {
             let implied = unnamed.iter().copied().filter(|&it| offers[it].is_implied_in(file));
             let mut near = stems.within(&file.text);
             near.extend(implied);
-            let mut taken: Vec<_> =
-                near.into_iter().map(|it| &offers[it]).filter(|it| it.is_taken_by(file)).collect();
-            let module = (!taken.is_empty()).then(|| self.load(self.id_of(&file.path)))??;
-            taken.retain(|offer| self.may_import(&module, offer));
-            (!taken.is_empty()).then_some((module, taken))
+            let module = LazyCell::new(|| self.load(self.id_of(&file.path)));
+            let take = |offer: &'a Offer| {
+                let is_whole =
+                    offer.may_be_taken_whole(file) && self.takes_whole(module.as_ref()?, offer);
+                let takes_names = || offer.is_spelled_in(file) || offer.is_starred_by(file);
+                (is_whole || takes_names() && self.may_import(module.as_ref()?, offer))
+                    .then_some((offer, is_whole))
+            };
+            let named = near.into_iter().map(|it| &offers[it]).filter(|it| it.is_named_in(file));
+            let taken = Some(Vec::from_iter(named.filter_map(take))).filter(|it| !it.is_empty())?;
+            Some(Taker { module: module.clone()?, taken })
         };
         let sort = |file: Arc<File>| taken_by(&file).map_or(Either::Right(file), Either::Left);
         let (takers, rest) = files.par_drain(..).partition_map(sort);
         *files = rest;
         takers
+    }
+
+    fn takes_whole(&self, module: &Module, offer: &Offer) -> bool {
+        whole_imports(module).into_iter().any(|import| {
+            let file = || self.resolve(module, &import.specifier);
+            let file = match &import.what {
+                Imported::Name(name) if name == module_stem(&offer.path) => {
+                    file().and_then(|package| self.submodule(package, name))
+                }
+                Imported::Name(name) if name != "default" => None,
+                _ => file(),
+            };
+            file.is_some_and(|it| self.path_of(it) == offer.path)
+        })
     }
 
     /// Many files are called `utils` or `search`. False if each import leads somewhere else.

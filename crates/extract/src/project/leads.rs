@@ -1,11 +1,11 @@
-//! Which of a module's top-level names lead to something that it imports, told without evaluating it.
+//! What a module does with the things that it imports, told without evaluating it.
 
 use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
 use super::mentions::mentions;
-use crate::ir::{Family, Kind, Module, Name, Node, Shape, Target};
+use crate::ir::{Family, Import, Kind, Module, Name, Node, Shape, Target};
 use crate::limits::MAX_IMPORTER_DISTANCE;
 
 /// The names whose values a top-level statement may set or change.
@@ -81,4 +81,32 @@ pub fn leading_names(module: &Module, words: &[Name], is_any_definition: bool) -
         .map(|(name, _)| name.clone())
         .chain(names.into_iter().filter(is_listed))
         .collect()
+}
+
+/// The imports that `module` uses other than for a member that it names.
+pub fn whole_imports(module: &Module) -> Vec<&Import> {
+    let (mut whole, mut bound, mut used) = (Vec::new(), Vec::new(), FxHashSet::default());
+    // A node is visited before its parts.
+    let mut accounted_for = std::ptr::null();
+    for function in &module.functions {
+        function.body.any(&mut |node| {
+            match &node.kind {
+                _ if std::ptr::eq(node, accounted_for) => {}
+                Kind::Member(owner, name) if name != "__dict__" => accounted_for = &**owner,
+                Kind::Assign(assignment)
+                    if let (Target::Variable(name), Node { kind: Kind::Import(import), .. }) =
+                        &**assignment =>
+                {
+                    bound.push((*name, &**import));
+                    accounted_for = &assignment.1;
+                }
+                Kind::Variable(variable) => drop(used.insert(*variable)),
+                Kind::Import(import) => whole.push(&**import),
+                _ => {}
+            }
+            false
+        });
+    }
+    whole.extend(bound.into_iter().filter(|it| used.contains(&it.0)).map(|it| it.1));
+    whole
 }

@@ -28,22 +28,22 @@ const FEW_WORDS: usize = 24;
 
 /// Some words to look for in many texts.
 pub struct Words<'a> {
-    /// Each distinct word, with its positions among those given.
+    /// Each distinct word, with the numbers that it was given with.
     distinct: Vec<(Finder<'a>, Vec<usize>)>,
     all: Option<AhoCorasick>,
 }
 
 impl<'a> Words<'a> {
-    pub fn new(words: impl Iterator<Item = &'a str>) -> Self {
+    pub fn new(words: impl Iterator<Item = (&'a str, usize)>) -> Self {
         let mut positions = FxHashMap::<_, Vec<_>>::default();
-        words.enumerate().for_each(|(at, word)| positions.entry(word).or_default().push(at));
+        words.for_each(|(word, at)| positions.entry(word).or_default().push(at));
         let distinct = Vec::from_iter(positions.into_iter().map(|it| (Finder::new(it.0), it.1)));
         let needles = distinct.iter().map(|it| it.0.needle());
         let all = (distinct.len() > FEW_WORDS).then(|| AhoCorasick::new(needles).ok()).flatten();
         Words { distinct, all }
     }
 
-    /// The positions of those that `text` has.
+    /// The numbers of those that `text` has.
     pub fn within(&self, text: &str) -> FxHashSet<usize> {
         match &self.all {
             Some(all) => {
@@ -68,6 +68,21 @@ pub fn has_star_of(text: &str, stem: &str) -> bool {
     occurrences(text, stem).any(|at| {
         let (before, after) = line_around(text, at);
         has_star(before) || has_star(after)
+    })
+}
+
+/// Whether it may reach names of the module whose name ends in `stem` without spelling them.
+pub fn may_take_whole(text: &str, stem: &str, family: Family) -> bool {
+    occurrences(text, stem).any(|at| {
+        let (before, after) = line_around(text, at);
+        match family {
+            Family::JavaScript => before.contains(QUOTES) && !before.contains('}'),
+            Family::Python => {
+                before.ends_with("vars(")
+                    || after[stem.len().min(after.len())..].starts_with(".__dict__")
+            }
+            Family::Rust => false,
+        }
     })
 }
 
@@ -147,7 +162,8 @@ mod tests {
         for count in [3, 3 * FEW_WORDS] {
             let mut words: Vec<_> = (0..count).map(|it| format!("m{it}x")).collect();
             words.push("m1x".into());
-            let found = Words::new(words.iter().map(String::as_str)).within("import m1x, m2x");
+            let found =
+                Words::new(words.iter().map(String::as_str).zip(0..)).within("import m1x, m2x");
             assert_eq!(found, FxHashSet::from_iter([1, 2, count]));
         }
     }

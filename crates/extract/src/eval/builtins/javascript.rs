@@ -164,7 +164,7 @@ impl<'m> Machine<'m> {
                 self.each(first, &mut |this, object| {
                     let name =
                         path.trim_start_matches("Object.").replace("getOwnPropertyNames", "keys");
-                    match object.object().filter(|&it| !this.is_sequence(it)) {
+                    match this.as_record(object, at).object().filter(|&it| !this.is_sequence(it)) {
                         Some(object) => this.view(object, &name),
                         None => this.blur(&object),
                     }
@@ -294,6 +294,14 @@ impl<'m> Machine<'m> {
                     at,
                 );
                 first
+            }
+            "inherits" | "_inherits" | "_inheritsLoose" | "__extends"
+                if let (Value::Function(child), Value::Function(base)) =
+                    (first, invocation.value(1)) =>
+            {
+                let [child, base] = [child, base].map(|it| self.prototype(it, at));
+                self.heap.objects[child].ancestors = self.lineage(base);
+                Value::Undefined
             }
             "escapeRegExp" | "escapeStringRegexp" if first.whole_text().is_none() => {
                 self.quoted(first, None, at)

@@ -194,7 +194,8 @@ impl<'m> Machine<'m> {
             "getattr" | "hasattr" | "setattr" => {
                 self.attribute_function(path, &first, invocation)?
             }
-            "vars" | "locals" | "globals" => self.names_in_scope(path, &first, at)?,
+            "vars" if count > 0 => self.attributes(&first, at)?,
+            "vars" | "locals" | "globals" => self.names_in_scope(path, at),
             "del" if let Some(list) = first.object().filter(|&it| self.is_sequence(it)) => {
                 self.splice(list, invocation.value(1).integer().zip(Some(1)), &[]);
                 Value::Null
@@ -281,13 +282,20 @@ impl<'m> Machine<'m> {
         }
     }
 
-    /// `vars(object)`, `locals()` or `globals()`, as a dictionary that may lack some.
-    fn names_in_scope(&mut self, path: &str, object: &Value<'m>, at: Place) -> Option<Value<'m>> {
+    /// `vars(object)`, as a copy.
+    pub(in crate::eval) fn attributes(
+        &mut self,
+        object: &Value<'m>,
+        at: Place,
+    ) -> Option<Value<'m>> {
+        let (object, names) = (self.as_record(*object, at).object()?, self.new_object(Shape::Map));
+        self.copy_entries(names, &Value::Object(object), at);
+        Some(Value::Object(names))
+    }
+
+    /// `locals()` or `globals()`, as a dictionary that may lack some.
+    fn names_in_scope(&mut self, path: &str, at: Place) -> Value<'m> {
         let names = self.new_object(Shape::Map);
-        if !object.is_nothing() {
-            self.copy_entries(names, &Value::Object(object.object()?), at);
-            return Some(Value::Object(names));
-        }
         let (module, scope) = (self.module(), self.frame().scope);
         let function = if path == "globals" { crate::ir::TOP_LEVEL } else { self.frame().function };
         self.steps.taken += module.variables.len() / 8;
@@ -305,7 +313,7 @@ impl<'m> Machine<'m> {
             }
         }
         self.open(names);
-        Some(Value::Object(names))
+        Value::Object(names)
     }
 
     /// What an f-string makes of `{4}` or `{2,4}`, marked as such.

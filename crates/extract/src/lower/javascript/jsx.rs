@@ -1,11 +1,11 @@
-//! JSX, which matters for its expressions and for the `pattern` of an `<input>`.
+//! JSX, which matters for its expressions, and for a pattern that an `<input>` or a component is given.
 
 use oxc_ast::ast::*;
 use oxc_span::GetSpan;
 
 use super::{Lowering, span};
 use crate::embedded::{PATTERN_CALL, takes_pattern};
-use crate::ir::{Kind, Node};
+use crate::ir::{Item, Kind, Node, Shape};
 
 impl Lowering {
     pub(super) fn element(&mut self, element: &JSXElement<'_>) -> Kind {
@@ -14,9 +14,11 @@ impl Lowering {
             return Kind::unknown();
         }
         let mut parts = Vec::new();
-        if let JSXElementName::IdentifierReference(component) = &opening.name {
-            parts.push(self.builder.read(&component.name).at(span(component.span)));
+        if let JSXElementName::IdentifierReference(name) = &opening.name {
+            parts.push(self.builder.read(&name.name).at(span(name.span)));
         }
+        let is_called = !parts.is_empty() && opening.attributes.iter().any(is_named_as_pattern);
+        let mut props = Vec::new();
         let is_input = matches!(&opening.name, JSXElementName::Identifier(it) if it.name == "input")
             && constant(opening, "type").is_none_or(takes_pattern);
         for item in &opening.attributes {
@@ -27,16 +29,36 @@ impl Lowering {
                 JSXAttributeItem::Attribute(it) => {
                     let is_pattern = is_input && it.is_identifier("pattern");
                     (
-                        it.value.as_ref().and_then(|value| self.attribute(value, is_pattern)),
+                        it.value
+                            .as_ref()
+                            .and_then(|it| self.attribute(it, is_pattern || is_called)),
                         is_pattern,
                     )
                 }
             };
             let at = span(item.span());
+            if is_called {
+                let value = value.unwrap_or_else(|| Kind::unknown().at(at));
+                props.push(match item.as_attribute() {
+                    Some(it) => Item::Pair(
+                        Kind::Word(it.name.get_identifier().name.as_str().into()).at(at),
+                        value,
+                    ),
+                    None => Item::SpreadPairs(value),
+                });
+                continue;
+            }
             parts.extend(value.map(|value| match is_pattern {
                 true => Kind::call(Kind::Global(PATTERN_CALL.into()).at(at), [value]).at(at),
                 false => value,
             }));
+        }
+        if is_called && let Some(component) = parts.pop() {
+            let at = span(opening.span);
+            props.push(Item::Pair(Kind::Word("children".into()).at(at), Kind::unknown().at(at)));
+            parts.push(
+                Kind::call(component, [Kind::Collection(Shape::Record, props).at(at)]).at(at),
+            );
         }
         parts.extend(self.children(&element.children));
         self.builder.ascend();
@@ -76,6 +98,12 @@ impl Lowering {
         };
         children.iter().filter_map(lower).collect()
     }
+}
+
+/// Only such an attribute is worth following into a component: a list of CSS classes has brackets too.
+fn is_named_as_pattern(item: &JSXAttributeItem<'_>) -> bool {
+    let name = item.as_attribute().map(|it| it.name.get_identifier().name.to_lowercase());
+    name.is_some_and(|it| it.contains("pattern") || it.contains("regex"))
 }
 
 fn constant<'a>(element: &JSXOpeningElement<'a>, name: &str) -> Option<&'a str> {

@@ -193,9 +193,11 @@ impl Lowering {
         // A class's names are declared as they are bound: until then they are those around it.
         self.builder.open_class_scope();
         let was_in_class = std::mem::replace(&mut self.is_in_class, true);
+        let outer = std::mem::replace(&mut self.class_name, definition.name.as_str().into());
         statements.extend(self.statements(&definition.body));
-        self.is_in_class = was_in_class;
-        let members = members(statements, self.builder.declared(), at);
+        let names = self.builder.declared().into_iter().map(|(name, it)| (self.mangled(&name), it));
+        let members = members(statements, names.collect(), at);
+        (self.is_in_class, self.class_name) = (was_in_class, outer);
         self.builder.close_scope();
 
         let class = Class {
@@ -207,6 +209,16 @@ impl Lowering {
             record_fields: self.record_fields(definition),
         };
         self.decorated(Kind::Class(Box::new(class)).at(at), &definition.decorator_list)
+    }
+
+    /// In the class `Rule`, the member `__text` is `_Rule__text`.
+    pub(super) fn mangled(&self, name: &str) -> Name {
+        match self.class_name.trim_start_matches('_') {
+            class if name.starts_with("__") && !name.ends_with("__") && !class.is_empty() => {
+                Name::from_iter(["_", class, name])
+            }
+            _ => name.into(),
+        }
     }
 
     /// `None` unless the class gets a constructor that takes its annotated names in order.

@@ -35,7 +35,7 @@ impl Lowering {
             }
             Expr::FString(it) => self.formatted(it),
             Expr::Attribute(it) => {
-                Kind::Member(Box::new(self.expression(&it.value)), it.attr.as_str().into())
+                Kind::Member(Box::new(self.expression(&it.value)), self.mangled(&it.attr))
             }
             Expr::Subscript(it) => self.subscript(it),
             Expr::Call(it) => self.call(it),

@@ -6,12 +6,13 @@ mod scopes;
 mod statements;
 mod strings;
 
-use ruff_python_ast::PySourceType;
 use ruff_python_ast::token::TokenKind;
+use ruff_python_ast::{Expr, PySourceType, Stmt, StmtAssign};
 use ruff_python_parser::parse_unchecked_source;
 use ruff_text_size::Ranged;
+use rustc_hash::FxHashSet;
 
-use crate::ir::{Builder, Label, Module, Span};
+use crate::ir::{Builder, Label, Module, Name, Span};
 use crate::limits::Limit;
 use crate::lower::blank;
 
@@ -20,6 +21,8 @@ struct Lowering {
     /// Where `break` and `continue` lead.
     jumps: Option<(Label, Label)>,
     is_in_class: bool,
+    /// The innermost class, whose name its private members take.
+    class_name: Name,
 }
 
 pub fn lower(code: &str, mut builder: Builder) -> Module {
@@ -37,12 +40,27 @@ pub fn lower(code: &str, mut builder: Builder) -> Module {
     let comments = parsed.tokens().iter().filter(|token| token.kind() == TokenKind::Comment);
     comments.for_each(|comment| builder.comment(span(comment)));
 
-    let mut lowering = Lowering { builder, jumps: None, is_in_class: false };
+    let mut lowering =
+        Lowering { builder, jumps: None, is_in_class: false, class_name: Name::default() };
     lowering.declare_body(parsed.suite());
     let statements = lowering.statements(parsed.suite());
     let mut builder = lowering.builder;
     builder.module.exports = builder.declared().into_iter().collect();
+    builder.module.listed_names = listed_names(code, parsed.suite());
     builder.finish(statements)
+}
+
+fn listed_names(code: &str, body: &[Stmt]) -> Option<FxHashSet<Name>> {
+    let is_all = |it: &&StmtAssign| {
+        it.targets.iter().any(|it| code.get(span(it).range()) == Some("__all__"))
+    };
+    let names = match &*body.iter().filter_map(Stmt::as_assign_stmt).find(is_all)?.value {
+        _ if code.matches("__all__").nth(1).is_some() => return None,
+        Expr::List(it) => &it.elts,
+        Expr::Tuple(it) => &it.elts,
+        _ => return None,
+    };
+    names.iter().map(|it| Some(it.as_string_literal_expr()?.value.to_str().into())).collect()
 }
 
 pub fn count_errors(code: &str) -> usize {

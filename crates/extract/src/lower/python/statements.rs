@@ -5,7 +5,7 @@ use ruff_python_ast::{self as ast, ExceptHandler, Expr, Pattern, Stmt};
 use super::expressions::operator;
 use super::{Lowering, span};
 use crate::ir::{
-    Header, Import, Imported, Junction, Kind, Loop, Node, Operator, Span, Target, Update,
+    Header, IS_MAIN, Import, Imported, Junction, Kind, Loop, Node, Operator, Span, Target, Update,
     VariableId,
 };
 
@@ -92,7 +92,7 @@ impl Lowering {
                 let clauses = it.elif_else_clauses.iter().map(|it| (it.test.as_ref(), &it.body));
                 let arms = [(Some(&*it.test), &it.body)].into_iter().chain(clauses);
                 let arms = arms
-                    .map(|(test, body)| (test.map(|it| self.expression(it)), self.block(body)))
+                    .map(|(test, body)| (test.map(|it| self.test(it)), self.block(body)))
                     .collect();
                 self.first_of(arms, at)
             }
@@ -124,6 +124,15 @@ impl Lowering {
             _ => return,
         };
         nodes.push(kind.at(at));
+    }
+
+    fn test(&mut self, test: &Expr) -> Node {
+        match self.builder.module.written(span(test)) {
+            r#"__name__ == "__main__""# | "__name__ == '__main__'" => {
+                Kind::Global(IS_MAIN.into()).at(span(test))
+            }
+            _ => self.expression(test),
+        }
     }
 
     /// The first arm whose test holds. A long chain is laid flat, so that it does not nest.

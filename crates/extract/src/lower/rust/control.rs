@@ -34,7 +34,11 @@ impl Lowering {
         let is_method = matches!(signature.inputs.first(), Some(FnArg::Receiver(_)));
         let header = Function {
             name: signature.ident.to_compact_string(),
-            receiver: if is_method { Receiver::FirstParameter } else { Receiver::None },
+            receiver: match () {
+                _ if is_method => Receiver::FirstParameter,
+                _ if self.context.is_in_trait => Receiver::This,
+                _ => Receiver::None,
+            },
             span: at,
             ..Function::default()
         };

@@ -4,9 +4,9 @@ use compact_str::format_compact;
 use proc_macro2::TokenStream;
 use syn::{Expr, Stmt};
 
-use super::Lowering;
 use super::items::is_for_tests;
 use super::names::{Binding, FILE, Meaning, Path, ScopeId, TYPE, VALUE, Visibility};
+use super::{Lowering, intrinsic};
 use crate::ir::{self, Imported, Kind, Name, Node, Shape, Span, Target, VariableId};
 
 /// What gives an item its value.
@@ -19,6 +19,8 @@ pub enum Definition {
     Attribute(Path, Expr),
     Import(Path),
     Record(ScopeId),
+    /// A type's items, and the trait that they implement.
+    Implementation(ScopeId, Path),
     /// Two items of one name, between which `cfg` chooses.
     Either(VariableId, VariableId),
     /// What stands among a module's items, and is none.
@@ -129,6 +131,10 @@ impl Lowering {
                     ir::Item::Pair(Kind::Word(name).at(at), Kind::Variable(variable).at(at))
                 };
                 Kind::Collection(Shape::Record, shown.map(entry).collect())
+            }
+            Definition::Implementation(scope, path) => {
+                let parts = [self.value_of(Definition::Record(scope), at), self.path(&path, TYPE)];
+                intrinsic("implement", parts, at)
             }
             Definition::Either(first, second) => {
                 let [first, second] = [first, second].map(|it| Kind::Variable(it).at(at));

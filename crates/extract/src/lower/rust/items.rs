@@ -1,6 +1,7 @@
 //! Declares the names of items, before any of their values is lowered.
 
 use compact_str::{ToCompactString, format_compact};
+use syn::spanned::Spanned;
 use syn::{Attribute, Expr, FnArg, ImplItem, Item, Stmt, TraitItem, UseTree};
 
 use super::definitions::Definition;
@@ -87,15 +88,7 @@ impl Lowering {
                 self.declare_scope(&it.ident, &it.vis, None);
                 it.variants.into_iter().for_each(|it| self.declare_attributes(it.fields));
             }
-            Item::Trait(it) => {
-                self.declare_scope(&it.ident, &it.vis, None);
-                for item in it.items {
-                    if let TraitItem::Fn(syn::TraitItemFn { sig, default: Some(body), .. }) = item {
-                        let at = between(span(sig.fn_token.span), of_block(&body));
-                        self.define("", Definition::Function(Box::new((sig, body)), true), at);
-                    }
-                }
-            }
+            Item::Trait(it) => self.declare_trait(it),
             Item::Impl(it) => later.implementations.push((it, self.context)),
             Item::Mod(it) => self.declare_module(it, later),
             Item::Type(it) => {
@@ -249,6 +242,19 @@ impl Lowering {
         }
     }
 
+    fn declare_trait(&mut self, declaration: syn::ItemTrait) {
+        let around = self.context;
+        let scope = self.declare_scope(&declaration.ident, &declaration.vis, None);
+        let first = self.waiting.len();
+        self.context = Context { scope, own_type: None, is_in_trait: true, ..around };
+        for item in declaration.items {
+            if let TraitItem::Fn(syn::TraitItemFn { sig, default: Some(body), .. }) = item {
+                self.declare_function(sig, body, &declaration.vis, true);
+            }
+        }
+        self.waiting.range_mut(first..).for_each(|it| it.2.scope = around.scope);
+    }
+
     fn declare_implementation(&mut self, implementation: syn::ItemImpl) {
         let own_type = Path::of_type(&implementation.self_ty).map(|it| self.resolve(&it, TYPE));
         let (scope, is_indirect) = match own_type {
@@ -258,7 +264,14 @@ impl Lowering {
                 (self.scopes.len() - 1, true)
             }
         };
-        let around = Context { own_type: Some(scope), ..self.context };
+        // To look a trait up may read another file, which is worth it only if the type gives it text.
+        if let Some((path, _)) = &implementation.trait_
+            && implementation.items.iter().any(|it| self.gives_text(it))
+        {
+            let path = Path::of(path);
+            self.define("", Definition::Implementation(scope, path.clone()), path.span());
+        }
+        let around = Context { own_type: Some(scope), is_in_trait: false, ..self.context };
         for item in implementation.items {
             let first = self.waiting.len();
             self.context = Context { scope, ..around };
@@ -281,6 +294,15 @@ impl Lowering {
             // They are named in the type, but their own code sees the names around the `impl`.
             self.waiting.range_mut(first..).for_each(|it| it.2.scope = around.scope);
         }
+    }
+
+    fn gives_text(&self, item: &ImplItem) -> bool {
+        let given = match item {
+            ImplItem::Const(it) => it.ty.span(),
+            ImplItem::Fn(it) => it.sig.output.span(),
+            _ => return false,
+        };
+        self.builder.module.written(span(given)).to_lowercase().contains("str")
     }
 }
 

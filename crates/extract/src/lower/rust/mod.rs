@@ -47,6 +47,8 @@ struct Context {
     scope: ScopeId,
     /// What `Self` means.
     own_type: Option<ScopeId>,
+    /// Inside a trait, where that is whichever type implements it.
+    is_in_trait: bool,
     is_test: bool,
     should_panic: bool,
     is_in_macro: bool,

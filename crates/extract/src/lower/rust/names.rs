@@ -185,6 +185,7 @@ impl Lowering {
             "crate" | "_crate" => Meaning::Module("crate".into()),
             "self" if space == TYPE => Meaning::Scope(self.module_around(self.context.scope)),
             "super" => return self.above(self.module_around(self.context.scope)),
+            "Self" if self.context.is_in_trait => return Reached::Value(Kind::This.at(at)),
             "Self" if let Some(own_type) = self.context.own_type => Meaning::Scope(own_type),
             _ if let Some(found) = self.find(name, space, at) => return found,
             "None" => return Reached::Value(Kind::Null.at(at)),

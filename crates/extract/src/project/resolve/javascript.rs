@@ -42,6 +42,19 @@ impl Project {
         })
     }
 
+    /// The folders whose `main` is the script at `path`, and the aliases that stand for it alone.
+    pub(in crate::project) fn other_names(&self, path: &Path) -> Vec<PathBuf> {
+        let folders = path.ancestors().skip(1).take_while(|it| it.starts_with(&self.root));
+        let leads_here = |to: &Path| self.script_at(to).is_some_and(|it| it == path);
+        let mains = folders.filter(|it| self.files.is_file(&it.join("package.json")));
+        let aliases = self.aliases_in(path.parent().unwrap_or(path));
+        let aliases = aliases.0.iter().filter(|(shape, base, target)| {
+            !shape.contains('*') && leads_here(&joined(base, target))
+        });
+        let mains = mains.filter(|it| leads_here(it)).map(|it| it.join("index.js"));
+        mains.chain(aliases.map(|it| format!("{}.js", it.0).into())).collect()
+    }
+
     fn script_at(&self, path: &Path) -> Option<PathBuf> {
         let is_script = |it: &PathBuf| {
             Language::from_path(it).is_some_and(|it| !it.is_data()) && self.files.is_file(it)
@@ -128,7 +141,7 @@ impl Project {
         let listed = |key: &str| package[key].as_object().into_iter().flatten();
         // A package may import what it exports, under its own name.
         let own = listed("exports").filter_map(|(path, targets)| {
-            Some((format!("{}/{}", package["name"].as_str()?, path.strip_prefix("./")?), targets))
+            Some((format!("{}{}", package["name"].as_str()?, path.strip_prefix('.')?), targets))
         });
         for (shape, targets) in listed("imports").map(|(shape, it)| (shape.clone(), it)).chain(own)
         {

@@ -131,6 +131,10 @@ impl<'m> Machine<'m> {
                 }
                 first
             }
+            "implement" => {
+                self.implement(first.object()?, invocation.value(1).object()?);
+                Value::Undefined
+            }
             "slice" => self.with_each_argument(invocation, &mut |this, invocation| {
                 let [whole, start, end] = [0, 1, 2].map(|it| invocation.value(it));
                 // Offsets count bytes.
