@@ -8,7 +8,7 @@ use super::calls::Invocation;
 use super::entries::Task;
 use super::value::{ClassFacts, Closure, Field, ObjectId, Sort, Value};
 use super::{Flow, Machine};
-use crate::ir::{Class, ClassMember, Function, Name, Place, Shape};
+use crate::ir::{Class, ClassMember, Function, Kind, Name, Node, Place, Shape};
 
 const MAX_ANCESTORS: usize = 64;
 
@@ -49,12 +49,17 @@ impl<'m> Machine<'m> {
         let initialiser = class.initialiser.map(|it| self.closure(it));
         initialiser.iter().for_each(|it| it.home.set(Some(object)));
         let module = self.module();
+        let compiles = |member: &ClassMember| {
+            matches!(member, ClassMember::Field(_, Node { kind: Kind::Function(it), .. })
+                if module.functions[*it].summary.compiles)
+        };
         let facts = ClassFacts {
             name: Name::from_iter([&module.dotted_name, ".", &class.name]),
             source: module.written(at.span),
             foreign_bases,
             initialiser,
             record_fields: class.record_fields.clone(),
+            compiles: class.members.iter().any(compiles),
         };
         let own = &mut self.heap.objects[object];
         own.fields.reserve(class.members.len() / 2);
@@ -193,11 +198,11 @@ impl<'m> Machine<'m> {
         Value::Object(instance)
     }
 
-    /// An instance that is given a regex after it was made has its methods run with that too.
+    /// An instance that is given a pattern after it was made has its methods run with that too.
     pub(super) fn note_given(&mut self, receiver: &Value<'m>, given: &Value<'m>) {
         if let Some(instance) = receiver.object()
             && self.heap.objects[instance].shape == Shape::Instance
-            && self.holds_regex(given)
+            && (self.holds_regex(given) || self.has_pattern(given) && self.is_builder(instance, 0))
             && !self.is_importing()
             && !self.is_entered(instance)
             && !self.frame().this.is(receiver)

@@ -186,6 +186,17 @@ impl<'m> Machine<'m> {
         };
         let mut names: Vec<Name> =
             own.filter(|(_, field)| bears(&field.value)).map(|(name, _)| name.clone()).collect();
+        // One base may have the pattern that another runs.
+        let line = self.heap.objects[class].ancestors;
+        if line
+            .first()
+            .is_some_and(|&first| self.heap.objects[first].ancestors.len() + 1 < line.len())
+        {
+            let inherited = line.iter().flat_map(|&it| &self.heap.objects[it].fields);
+            names.extend(
+                inherited.filter(|it| self.has_pattern(&it.1.value)).map(|it| it.0.clone()),
+            );
+        }
         names.sort_unstable();
         let methods = self.methods(instance);
         for method in &methods {
@@ -266,7 +277,17 @@ impl<'m> Machine<'m> {
             } else {
                 Reason::Hope
             };
-            if self.steps.taken >= self.steps.limit || self.is_given_up(method, reason) {
+            // A builder's step, taken out of turn, makes a text that the program never does.
+            let is_step = || {
+                let effects = method.function.summary.effects.iter();
+                let mut changed = effects.filter(|it| it.owner == Owner::Receiver);
+                !method.function.summary.compiles
+                    && changed.any(|it| it.path.first().is_some_and(|it| fields.contains(it)))
+            };
+            if self.steps.taken >= self.steps.limit
+                || self.is_given_up(method, reason)
+                || reason == Reason::Hope && is_step()
+            {
                 read.iter().for_each(|it| self.escape_keeping_shape(it));
                 continue;
             }

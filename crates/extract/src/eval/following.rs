@@ -9,7 +9,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use super::calls::Invocation;
-use super::value::{Closure, Moment, Value};
+use super::value::{Closure, Moment, ObjectId, Value};
 use super::{Frame, Machine};
 use crate::Source;
 use crate::glyphs::Glyph;
@@ -19,6 +19,7 @@ use crate::observed::FunctionKey;
 
 /// The size of a function that is followed just because that costs little.
 const SMALL_FUNCTION: usize = 24;
+const BUILDING_STEP: usize = 60;
 const LARGE_FUNCTION: usize = 400;
 const SHORT_CALL: usize = 200;
 
@@ -106,8 +107,11 @@ impl<'m> Machine<'m> {
         let caller = near.map(|it| &it.module.functions[it.function].summary);
         // Every file that imports a module loads it again, so that is not taken far.
         let may_load = is_roots || self.steps.taken < LOADING_CALL_STEPS;
+        let is_builder =
+            || receiver.object().zip(near).is_some_and(|(it, near)| self.is_builder(it, near.born));
         let is_hopeful =
             self.path.is_loading && closure.module == self.frame().instance && may_load
+                || summary.size <= BUILDING_STEP && is_builder()
                 || caller.is_some_and(|caller| {
                     let may_matter = summary.measures
                         || summary.may_run_pattern
@@ -117,6 +121,17 @@ impl<'m> Machine<'m> {
                         || summary.may_return_pattern && summary.size <= LARGE_FUNCTION
                 });
         is_hopeful.then_some(Reason::Hope)
+    }
+
+    /// Whether the root has made it `since` then, and one of its methods compiles something.
+    pub(super) fn is_builder(&self, object: ObjectId, since: Moment) -> bool {
+        let own = &self.heap.objects[object];
+        let mut classes = self.heap.with_ancestors(object).filter_map(|it| it.class.as_ref());
+        own.shape == Shape::Instance
+            && since < own.born
+            && !own.is_imported
+            && !self.is_entered(object)
+            && classes.any(|it| it.compiles)
     }
 
     pub(super) fn is_given_up(&self, closure: &Closure<'m>, reason: Reason) -> bool {

@@ -208,7 +208,9 @@ impl<'m> Machine<'m> {
         match (&import.what, self.instance_at(file)) {
             (Imported::Name(name), _) => self.exported(file, name, at),
             (Imported::Exports, Some(instance))
-                if self.heap.modules[instance].module.is_commonjs =>
+                if let module = self.heap.modules[instance].module
+                    && module.is_commonjs
+                    && module.star_imports.is_empty() =>
             {
                 self.commonjs_exports(instance)
             }

@@ -310,7 +310,11 @@ impl<'m> Machine<'m> {
 
     pub(super) fn copy_entries(&mut self, into: ObjectId, from: &Value<'m>, at: Place) {
         self.each(*from, &mut |this, from| {
-            match from.object().filter(|&it| it != into && !this.is_sequence(it)) {
+            match this
+                .as_record(from, at)
+                .object()
+                .filter(|&it| it != into && !this.is_sequence(it))
+            {
                 Some(source) => {
                     this.heap.objects[into].is_open |= this.heap.objects[source].is_open;
                     for (name, field) in this.heap.objects[source].fields.clone() {

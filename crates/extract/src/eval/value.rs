@@ -322,6 +322,8 @@ pub struct ClassFacts<'m> {
     pub foreign_bases: Vec<Name>,
     pub initialiser: Option<&'m Closure<'m>>,
     pub record_fields: Option<Vec<Name>>,
+    /// One of its own methods may compile a pattern.
+    pub compiles: bool,
 }
 
 impl<'m> Value<'m> {

@@ -87,7 +87,7 @@ impl Offer {
     }
 
     fn may_be_taken_whole(&self, file: &File) -> bool {
-        self.stems().any(|it| may_take_whole(&file.text, it, family(file.language)))
+        self.stems().any(|it| may_take_whole(file, it, family(file.language)))
     }
 
     fn is_spelled_in(&self, file: &File) -> bool {
@@ -101,9 +101,9 @@ impl Offer {
 
     /// What a taker calls them. A default export goes by whatever name its import gives it.
     fn words(&self) -> impl Iterator<Item = Name> {
-        let word =
-            |it: &Name| if it == "default" { module_stem(&self.path).into() } else { it.clone() };
-        self.names.iter().map(word)
+        let has_default = self.names.iter().any(|it| it == "default");
+        let stems = self.stems().filter(move |_| has_default).map(Name::new);
+        self.names.iter().filter(|it| *it != "default").cloned().chain(stems)
     }
 }
 

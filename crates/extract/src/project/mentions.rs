@@ -7,13 +7,16 @@ use aho_corasick::AhoCorasick;
 use memchr::memmem::{self, Finder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::File;
 use crate::eval::module_stem;
 use crate::ir::Family;
 
-const STARS: [&str; 7] = [
+const STARS: [&str; 9] = [
     "export *",
     "import *",
     "__exportStar",
+    "__reExport",
+    "_export_star",
     "::*",
     "macro_use",
     "...require(",
@@ -72,14 +75,17 @@ pub fn has_star_of(text: &str, stem: &str) -> bool {
 }
 
 /// Whether it may reach names of the module whose name ends in `stem` without spelling them.
-pub fn may_take_whole(text: &str, stem: &str, family: Family) -> bool {
-    occurrences(text, stem).any(|at| {
-        let (before, after) = line_around(text, at);
+pub fn may_take_whole(file: &File, stem: &str, family: Family) -> bool {
+    occurrences(&file.text, stem).any(|at| {
+        let (before, after) = line_around(&file.text, at);
+        let after = after.get(stem.len()..).unwrap_or_default();
         match family {
             Family::JavaScript => before.contains(QUOTES) && !before.contains('}'),
             Family::Python => {
-                before.ends_with("vars(")
-                    || after[stem.len().min(after.len())..].starts_with(".__dict__")
+                let is_argument =
+                    before.ends_with('(') && after.starts_with(',') || after.starts_with(')');
+                let is_renamed = after.starts_with(" as ") && file.path.ends_with("__init__.py");
+                is_argument || is_renamed || after.starts_with(".__dict__")
             }
             Family::Rust => false,
         }

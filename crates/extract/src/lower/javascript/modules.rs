@@ -1,6 +1,7 @@
 //! Imports and exports, and what compilers make of them.
 
 use oxc_ast::ast::*;
+use oxc_span::GetSpan;
 
 use super::{Lowering, span};
 use crate::ir::{Imported, Item, Kind, Node, Shape, Span, Target};
@@ -14,6 +15,9 @@ const INTEROP: &[&str] = &[
     "_interopDefault",
     "_interopNamespace",
 ];
+
+/// What TypeScript, esbuild and SWC write for `export *`.
+const STARS: &[&str] = &["__exportStar", "__reExport", "_export_star"];
 
 pub fn declaration_in<'b, 'a>(statement: &'b Statement<'a>) -> Option<&'b Declaration<'a>> {
     match statement {
@@ -89,12 +93,10 @@ impl Lowering {
                         &export.source.value,
                         Imported::Name(specifier.local.name().as_str().into()),
                     );
-                    nodes.push(
-                        self.export_value(
-                            &specifier.exported.name(),
-                            value.at(span(specifier.span)),
-                        ),
-                    );
+                    // Only the module's name tells one default export from another.
+                    let is_default = specifier.local.name() == "default";
+                    let at = span(if is_default { export.span } else { specifier.span });
+                    nodes.push(self.export_value(&specifier.exported.name(), value.at(at)));
                 }
             }
             ModuleDeclaration::ExportAllDeclaration(export) => {
@@ -170,8 +172,13 @@ impl Lowering {
             return (name == "require")
                 .then(|| self.builder.import(&specifier.value, Imported::Exports));
         }
-        let Expression::CallExpression(inner) = first else { return None };
-        let passes_on = name == "__exportStar";
+        let Argument::CallExpression(inner) =
+            call.arguments.get(usize::from(name == "__reExport"))?
+        else {
+            return None;
+        };
+        let callee = self.builder.module.written(span(call.callee.span()));
+        let passes_on = STARS.iter().any(|it| callee.trim_end_matches("._").ends_with(it));
         if !passes_on && !INTEROP.iter().any(|it| name.starts_with(it)) {
             return None;
         }
