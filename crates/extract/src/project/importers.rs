@@ -17,28 +17,17 @@ use rustc_hash::FxHashSet;
 
 use super::Project;
 use super::leads::{leading_names, whole_imports};
-use super::mentions::{Words, has_star, has_star_of, may_take_whole, mentions, names_module};
+use super::mentions::Words;
+use super::offers::{Offer, family_of};
 use super::stakes::{Stake, Stakes, TextMatters};
+use crate::File;
 use crate::eval::{Loader, lost_name, module_stem};
 use crate::ir::{Family, Imported, Module, Name};
 use crate::limits::{MAX_IMPORT_DEPTH, MAX_IMPORTER_DISTANCE};
-use crate::lower::family;
 use crate::observed::Observed;
 use crate::sites::Evaluated;
-use crate::{File, Language};
 
 const FEW_FILES: usize = 20;
-
-/// A file, and the names by which others could reach something of interest in it.
-struct Offer {
-    path: PathBuf,
-    /// Where an import may seem to lead that leads to it: `path`, and its aliases.
-    known_as: Vec<PathBuf>,
-    names: Vec<Name>,
-    stake: Stake,
-    /// They are a page's globals, and need no import.
-    is_global: bool,
-}
 
 struct Taker<'a> {
     module: Arc<Module>,
@@ -46,65 +35,11 @@ struct Taker<'a> {
     taken: Vec<(&'a Offer, bool)>,
 }
 
-fn family_of(path: &Path) -> Option<Family> {
-    Language::from_path(path).map(family)
-}
-
 /// Whether it calls or exports a function of another file.
 fn calls_out(observed: &Observed) -> bool {
     let exported = observed.outlets.iter().flat_map(|it| &it.functions);
     let mut called = observed.followed.iter().chain(&observed.unfollowed).chain(exported);
     called.any(|it| it.0 != observed.file)
-}
-
-impl Offer {
-    /// The folder whose files can import it without naming it, as `.` or `..`.
-    fn implied_in(&self) -> Option<&Path> {
-        // A Rust library's tests and examples lie beside `src`, and import it by the package's name.
-        if self.path.ends_with("src/lib.rs") {
-            return self.path.ancestors().nth(2);
-        }
-        let is_entry = |path: &&PathBuf| {
-            let stem = path.file_stem().and_then(|it| it.to_str());
-            matches!(stem, Some("index" | "__init__" | "mod" | "lib" | "main"))
-        };
-        self.known_as.iter().filter(is_entry).rfind(|it| it.is_absolute())?.parent()
-    }
-
-    fn is_implied_in(&self, file: &File) -> bool {
-        self.is_global || self.implied_in().is_some_and(|it| file.path.starts_with(it))
-    }
-
-    fn is_named_in(&self, file: &File) -> bool {
-        let family = family(file.language);
-        let is_named = |path: &PathBuf| names_module(&file.text, path, family);
-        family_of(&self.path) == Some(family)
-            && (self.is_implied_in(file) || self.known_as.iter().any(is_named))
-    }
-
-    fn stems(&self) -> impl Iterator<Item = &str> {
-        self.known_as.iter().map(|it| module_stem(it))
-    }
-
-    fn may_be_taken_whole(&self, file: &File) -> bool {
-        self.stems().any(|it| may_take_whole(file, it, family(file.language)))
-    }
-
-    fn is_spelled_in(&self, file: &File) -> bool {
-        self.names.iter().any(|name| name == "default" || mentions(&file.text, name))
-    }
-
-    fn is_starred_by(&self, file: &File) -> bool {
-        let is_bare = || self.is_implied_in(file) && has_star(&file.text);
-        !self.is_global && (self.stems().any(|it| has_star_of(&file.text, it)) || is_bare())
-    }
-
-    /// What a taker calls them. A default export goes by whatever name its import gives it.
-    fn words(&self) -> impl Iterator<Item = Name> {
-        let has_default = self.names.iter().any(|it| it == "default");
-        let stems = self.stems().filter(move |_| has_default).map(Name::new);
-        self.names.iter().filter(|it| *it != "default").cloned().chain(stems)
-    }
 }
 
 impl Project {
@@ -198,7 +133,14 @@ impl Project {
             if family_of(path) == Some(Family::JavaScript) {
                 known_as.extend(self.other_names(path));
             }
-            Some(Offer { path: path.to_owned(), known_as, names, stake, is_global })
+            Some(Offer {
+                path: path.to_owned(),
+                known_as,
+                names,
+                stake,
+                is_global,
+                is_relayed: false,
+            })
         };
         Stake::ALL.into_iter().filter_map(offer).collect()
     }
@@ -206,7 +148,7 @@ impl Project {
     /// The names of a taker that lead to what it took, of which its evaluation says nothing: what it
     /// exports again, and the functions that call what it took.
     fn passed_on(&self, Taker { module, taken }: &Taker<'_>, calls_out: bool) -> Vec<Offer> {
-        self.offers_of(&module.file.path, module.is_classic_script, |stake| {
+        let offers = self.offers_of(&module.file.path, module.is_classic_script, |stake| {
             let taken = taken.iter().filter(|it| it.0.stake == stake);
             let words: Vec<_> = taken.clone().flat_map(|it| it.0.words()).collect();
             let is_any_definition = module.is_commonjs || stake == Stake::Callers && calls_out;
@@ -217,7 +159,8 @@ impl Project {
             names.sort_unstable();
             names.dedup();
             names
-        })
+        });
+        offers.into_iter().map(|it| Offer { is_relayed: true, ..it }).collect()
     }
 
     /// Moves out each file that may take up some of the offers, with those.

@@ -92,6 +92,12 @@ pub fn may_take_whole(file: &File, stem: &str, family: Family) -> bool {
     })
 }
 
+/// Whether it has a string such as `".."` or `"./"`.
+pub fn has_folder_import(text: &str) -> bool {
+    let is_dots = |at: usize| text[at + 1..].trim_start_matches(['.', '/']).starts_with(QUOTES);
+    ["'.", "\"."].iter().any(|it| memmem::find_iter(text.as_bytes(), it).any(is_dots))
+}
+
 pub fn mentions(text: &str, word: &str) -> bool {
     occurrences(text, word).next().is_some()
 }

@@ -8,6 +8,7 @@ mod importers;
 mod leads;
 mod manifest;
 mod mentions;
+mod offers;
 mod resolve;
 mod single;
 mod stakes;
