@@ -161,4 +161,4 @@ macro_rules! scenarios {
     )*};
 }
 
-scenarios!(embedded, exposure, fixes, indirection, mistakes, project, verdicts);
+scenarios!(embedded, exposure, fixes, imports, indirection, mistakes, project, verdicts);

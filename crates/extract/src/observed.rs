@@ -27,10 +27,20 @@ pub struct Observed {
     /// What it takes from modules that were not found: the [`crate::eval::lost_name`] of each, and the
     /// name taken. An empty module stands for a page's globals, and an empty name for all names.
     pub unresolved: Vec<(Name, Name)>,
+    pub relays: Vec<Relay>,
     /// The names by which other files could reach something that bears on a pattern.
     pub offered: Vec<Offered>,
     pub enclosed: FxHashMap<FunctionId, Enclosed>,
     pub skipped: Vec<(Place, Limit)>,
+}
+
+/// An export that is another module's. Whoever takes it unseen takes that.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Relay {
+    /// Empty for a star, which hands on each name as it is.
+    pub name: Name,
+    /// As in [`Observed::unresolved`].
+    pub original: (Name, Name),
 }
 
 pub struct Offered {

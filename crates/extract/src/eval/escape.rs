@@ -126,6 +126,7 @@ impl<'m> Machine<'m> {
                     }
                     if !std::mem::replace(&mut self.heap.objects[*object].is_escaped, true) {
                         self.parts(&value, &mut pending);
+                        pending.extend(self.inherited_regexes(*object));
                     }
                 }
                 _ => self.parts(&value, &mut pending),
@@ -169,6 +170,13 @@ impl<'m> Machine<'m> {
             }
             _ => {}
         }
+    }
+
+    /// Those that code elsewhere can read of the object, though its class holds them.
+    pub(super) fn inherited_regexes(&self, object: ObjectId) -> impl Iterator<Item = Value<'m>> {
+        let classes = self.heap.with_ancestors(object).skip(1).filter(|it| it.holds_pattern);
+        let public = classes.flat_map(|it| &it.fields).filter(|it| !it.0.starts_with(['_', '#']));
+        public.map(|it| it.1.value).filter(|it| self.holds_regex(it))
     }
 
     pub(super) fn key_of(&self, closure: &Closure<'m>) -> FunctionKey {

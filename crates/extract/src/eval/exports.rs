@@ -3,11 +3,38 @@
 use rustc_hash::FxHashSet;
 
 use super::Machine;
-use super::imports::Instance;
+use super::imports::{Instance, lost_name};
 use super::value::{ModuleId, Value};
-use crate::ir::{Family, Place, Shape, TOP_LEVEL};
+use crate::ir::{Family, Imported, Module, Name, Place, Shape, TOP_LEVEL};
 use crate::limits::OUTLET_STEPS;
-use crate::observed::{Outlet, OutletKind};
+use crate::observed::{Outlet, OutletKind, Relay};
+
+/// Every import of Python's is an export too, but is meant as one only in a package or in `__all__`.
+fn relays(module: &Module) -> Vec<Relay> {
+    let relays_all = match module.family {
+        Family::JavaScript => true,
+        Family::Python => module.file.path.ends_with("__init__.py"),
+        Family::Rust => return Vec::new(),
+    };
+    let is_listed = |name: &Name| module.listed_names.as_ref().is_some_and(|it| it.contains(name));
+    let exports = module.exports.iter().filter(|(name, _)| relays_all || is_listed(name));
+    let named = exports.filter_map(|(name, variable)| {
+        let import = module.import_of(*variable)?;
+        let from = lost_name(&import.specifier, module.family);
+        let original = match &import.what {
+            // Python's `from . import module`.
+            Imported::Name(name) if from.is_empty() => (name.clone(), Name::default()),
+            Imported::Name(name) => (from, name.clone()),
+            Imported::Namespace | Imported::Exports => (from, Name::default()),
+        };
+        Some(Relay { name: name.clone(), original })
+    });
+    let stars = module.star_imports.iter().filter(|_| relays_all).map(|it| Relay {
+        name: Name::default(),
+        original: (lost_name(it, module.family), Name::default()),
+    });
+    named.chain(stars).collect()
+}
 
 impl<'m> Machine<'m> {
     pub(super) fn offer_exports(&mut self, root: ModuleId) {
@@ -58,6 +85,7 @@ impl<'m> Machine<'m> {
             self.note_export(name, &value);
         }
         self.note_enclosed();
+        self.seen.relays = relays(module);
     }
 
     /// Notes a way by which `value` leaves the file.

@@ -37,6 +37,7 @@ impl<'m> Machine<'m> {
             {
                 return names;
             }
+            Value::Namespace(_) if name == "__dict__" => return self.blur(&object),
             Value::Namespace(file) => return self.exported(*file, name, at),
             Value::Function(closure) => {
                 let properties = self.properties(closure);

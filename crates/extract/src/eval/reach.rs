@@ -57,7 +57,8 @@ impl<'m> Machine<'m> {
         if self.context.lists_offers
             && closure.module == 0
             && !is_for_display
-            && self.has_pattern(result)
+            && (self.has_pattern(result)
+                || result.object().is_some_and(|it| self.inherited_regexes(it).next().is_some()))
         {
             let (held, _) = self.held_in(result);
             self.work.reach.results.entry(closure.id).or_default().extend(held);

@@ -78,8 +78,10 @@ impl Project {
         for distance in 1..MAX_IMPORT_DEPTH {
             let taken = self.remove_takers(&offers, &mut others);
             let visit = |taker @ Taker { module, taken }: &Taker<'_>| {
-                // Python's star gives no way to a name but to spell it.
+                // Python's star gives no way to a name but to spell it, or to publish it.
                 let may_use = module.family != Family::Python
+                    || module.file.path.ends_with("__init__.py")
+                        && self.can_be_published(Family::Python)
                     || taken
                         .iter()
                         .any(|(it, is_whole)| *is_whole || it.is_spelled_in(&module.file));
@@ -150,7 +152,9 @@ impl Project {
     fn passed_on(&self, Taker { module, taken }: &Taker<'_>, calls_out: bool) -> Vec<Offer> {
         let offers = self.offers_of(&module.file.path, module.is_classic_script, |stake| {
             let taken = taken.iter().filter(|it| it.0.stake == stake);
-            let words: Vec<_> = taken.clone().flat_map(|it| it.0.words()).collect();
+            let modules =
+                taken.clone().filter(|it| it.1).flat_map(|it| it.0.stems()).map(Name::new);
+            let words: Vec<_> = taken.clone().flat_map(|it| it.0.words()).chain(modules).collect();
             let is_any_definition = module.is_commonjs || stake == Stake::Callers && calls_out;
             let mut names = leading_names(module, &words, is_any_definition);
             let starred =

@@ -7,7 +7,6 @@ use aho_corasick::AhoCorasick;
 use memchr::memmem::{self, Finder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::File;
 use crate::eval::module_stem;
 use crate::ir::Family;
 
@@ -75,27 +74,29 @@ pub fn has_star_of(text: &str, stem: &str) -> bool {
 }
 
 /// Whether it may reach names of the module whose name ends in `stem` without spelling them.
-pub fn may_take_whole(file: &File, stem: &str, family: Family) -> bool {
-    occurrences(&file.text, stem).any(|at| {
-        let (before, after) = line_around(&file.text, at);
+pub fn may_take_whole(text: &str, stem: &str, family: Family) -> bool {
+    occurrences(text, stem).any(|at| {
+        let (before, after) = line_around(text, at);
         let after = after.get(stem.len()..).unwrap_or_default();
         match family {
             Family::JavaScript => before.contains(QUOTES) && !before.contains('}'),
             Family::Python => {
                 let is_argument =
                     before.ends_with('(') && after.starts_with(',') || after.starts_with(')');
-                let is_renamed = after.starts_with(" as ") && file.path.ends_with("__init__.py");
-                is_argument || is_renamed || after.starts_with(".__dict__")
+                is_argument || after.starts_with(" as ") || after.starts_with(".__dict__")
             }
             Family::Rust => false,
         }
     })
 }
 
-/// Whether it has a string such as `".."` or `"./"`.
+/// Whether it has a string such as `".."`, `"@/"` or `"./index.js"`, which names no module.
 pub fn has_folder_import(text: &str) -> bool {
-    let is_dots = |at: usize| text[at + 1..].trim_start_matches(['.', '/']).starts_with(QUOTES);
-    ["'.", "\"."].iter().any(|it| memmem::find_iter(text.as_bytes(), it).any(is_dots))
+    memchr::memchr2_iter(b'"', b'\'', text.as_bytes()).any(|at| {
+        let (string, path) = (&text[at + 1..], ['.', '/', '@', '~']);
+        let rest = string.trim_start_matches(path);
+        rest.len() < string.len() && rest.starts_with(QUOTES) || rest.starts_with("index")
+    })
 }
 
 pub fn mentions(text: &str, word: &str) -> bool {
@@ -199,6 +200,9 @@ mod tests {
         ];
         for (family, text, is_named) in cases {
             assert_eq!(names_module(text, Path::new("app/rules.x"), family), is_named, "{text}");
+        }
+        for (specifier, is_folder) in [("..", true), ("../index.js", true), ("./rules", false)] {
+            assert_eq!(has_folder_import(&format!("require('{specifier}')")), is_folder);
         }
         assert!(has_star_of("from .rules import *", "rules"));
         assert!(!has_star_of("from .other import *\nfrom .rules import WORD", "rules"));

@@ -62,7 +62,7 @@ impl Offer {
 
     pub fn may_be_taken_whole(&self, file: &File) -> bool {
         let family = family(file.language);
-        let is_named = || self.stems().any(|it| may_take_whole(file, it, family));
+        let is_named = || self.stems().any(|it| may_take_whole(&file.text, it, family));
         match family {
             Family::JavaScript => !self.is_global && self.is_implied_in(file) || is_named(),
             // Where Python's module is read as a table, that has only its own names.

@@ -5,12 +5,13 @@ use std::collections::hash_map::Entry;
 use rexamine_matcher::syntax::{self, Char, Dialect, Mode};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::outlets::open_outlets;
 use super::{Evaluated, sharing};
 use crate::Role;
 use crate::eval::Loader;
 use crate::glyphs::{self, Stretches};
 use crate::ir::{FileId, Name, Place};
-use crate::observed::{Compiled, FunctionKey, OutletKind, Run, RunText};
+use crate::observed::{Compiled, FunctionKey, Run, RunText};
 use crate::project::Project;
 
 pub struct Draft {
@@ -125,60 +126,6 @@ pub fn merge(project: &Project, mut files: Vec<&mut Evaluated>) -> Vec<Draft> {
     drop_mismatched_variants(&mut drafts);
     sharing::mark_fragments(&mut drafts);
     drafts
-}
-
-/// Opens the patterns that leave a file for somewhere unseen. Gives the functions all of whose calls
-/// were followed, so that running them on unknown arguments shows nothing real.
-fn open_outlets(
-    project: &Project,
-    files: &mut [&mut Evaluated],
-    escaped_text: &mut Vec<Place>,
-) -> FxHashSet<FunctionKey> {
-    let unresolved: FxHashSet<(Name, Name)> =
-        files.iter_mut().flat_map(|it| std::mem::take(&mut it.observed.unresolved)).collect();
-    // A test that calls a function says nothing of who else does.
-    let followed = files.iter().flat_map(|file| {
-        file.observed.followed.iter().filter(|it| !file.is_test || it.0 == file.observed.file)
-    });
-    let mut fully_called: FxHashSet<FunctionKey> = followed.copied().collect();
-    for key in files.iter().flat_map(|it| &it.observed.unfollowed) {
-        fully_called.remove(key);
-    }
-    // What is exported decides which functions have unseen callers, so it comes first.
-    for takes_exports in [true, false] {
-        for file in files.iter_mut().filter(|it| !it.observed.outlets.is_empty()) {
-            let path = project.path_of(file.observed.file);
-            let is_offered = !file.is_test && project.offers_exports(&path, file.family);
-            let modules = project.lost_names(&path);
-            let is_taken =
-                |module: &str, name: &str| unresolved.contains(&(module.into(), name.into()));
-            for outlet in &file.observed.outlets {
-                let is_open = match &outlet.kind {
-                    OutletKind::Export { name, is_public } if takes_exports => {
-                        *is_public && is_offered
-                            || modules.iter().any(|it| is_taken(it, name) || is_taken(it, ""))
-                            || file.is_classic_script && is_taken("", name)
-                    }
-                    OutletKind::Result(function) => {
-                        !takes_exports && !fully_called.contains(function)
-                    }
-                    OutletKind::Export { .. } => false,
-                };
-                if is_open {
-                    outlet
-                        .patterns
-                        .iter()
-                        .for_each(|&it| file.observed.patterns[it].is_open = true);
-                    outlet.runs.iter().for_each(|&it| file.observed.runs[it].yes_or_no = false);
-                    escaped_text.extend(&outlet.text);
-                    for function in &outlet.functions {
-                        fully_called.remove(function);
-                    }
-                }
-            }
-        }
-    }
-    fully_called
 }
 
 /// Adds what was seen of another pattern with the same text at the same place.

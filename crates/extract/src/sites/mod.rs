@@ -2,6 +2,7 @@
 
 mod drafts;
 mod holes;
+mod outlets;
 mod placing;
 mod sharing;
 
