@@ -1,6 +1,8 @@
 //! Loops. One over what is known is unrolled. Any other is run once to stand for all its turns, with
 //! whatever it assigns unknown before and after.
 
+use smallvec::SmallVec;
+
 use super::objects::Elements;
 use super::paths::Goal;
 use super::value::{Moment, Value};
@@ -74,7 +76,7 @@ impl<'m> Machine<'m> {
         let feeds_pattern = || {
             self.module().assigned_in_loop[&each.label]
                 .iter()
-                .any(|&it| self.module().variables[it].is_wanted)
+                .any(|it| self.module().variables[it.variable].is_wanted)
         };
         if is_exact && (self.unrolls(&items) || feeds_pattern()) {
             while let ([item, later @ ..], true) = (rest, self.has_steps()) {
@@ -182,13 +184,25 @@ impl<'m> Machine<'m> {
 
     fn any_turn(&mut self, each: &'m Loop, turn: impl FnOnce(&mut Self) -> Flow<'m>) {
         let (module, scope) = (self.module(), self.frame().scope);
+        let assigned = &module.assigned_in_loop[&each.label];
         let forget = |this: &mut Self| {
-            module.assigned_in_loop[&each.label]
-                .iter()
-                .for_each(|&it| this.forget(module, it, scope, false))
+            assigned.iter().for_each(|it| this.forget(module, it.variable, scope, false))
         };
         forget(self);
+        let carried = || assigned.iter().filter(|it| it.is_carried).map(|it| it.variable);
+        let held = |this: &Self, variable| this.peek(module, variable, scope).unwrap_or_default();
+        let before: SmallVec<[_; 4]> = carried().map(|it| held(self, it)).collect();
         let _ = self.any_number_of_times(turn);
+        // The next turn, which is not run, would use the pattern or the match that this one leaves.
+        for (variable, before) in carried().zip(before) {
+            held(self, variable).for_each_leaf(&mut |it| {
+                if matches!(it, Value::Pattern(_) | Value::Match(_))
+                    && !before.may_be(&|old| old.is(it))
+                {
+                    self.escape(it);
+                }
+            });
+        }
         forget(self);
     }
 

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub use builder::{Builder, MARKER};
 use rustc_hash::{FxHashMap, FxHashSet};
-pub use summary::{Effect, Owner, Summary, sketch};
+pub use summary::{Assigned, Effect, Owner, Summary, sketch};
 
 use crate::embedded::{EmbeddedPattern, Script};
 use crate::quoting::Quoting;
@@ -87,7 +87,7 @@ pub struct Module {
     pub functions: Vec<Function>,
     pub variables: Vec<Variable>,
     /// For each label of a loop, the variables that the loop assigns.
-    pub assigned_in_loop: FxHashMap<Label, Vec<VariableId>>,
+    pub assigned_in_loop: FxHashMap<Label, Vec<Assigned>>,
     pub exports: FxHashMap<Name, VariableId>,
     /// The modules of which it takes, or passes on, every name.
     pub star_imports: Vec<Name>,

@@ -44,6 +44,13 @@ impl Summary {
     }
 }
 
+/// A variable that a loop assigns.
+pub struct Assigned {
+    pub variable: VariableId,
+    /// The loop reads it first, and so gets what the turn before has left there.
+    pub is_carried: bool,
+}
+
 #[derive(PartialEq, Eq)]
 pub struct Effect {
     pub owner: Owner,
@@ -155,6 +162,8 @@ fn is_written_as_pattern(node: &Node) -> bool {
 #[derive(Clone, Default)]
 struct VariableUse {
     changes: usize,
+    /// How many reads there had been, once it was last read.
+    last_read: usize,
     is_read_at_top: bool,
     is_captured: bool,
     is_wanted: bool,
@@ -165,13 +174,14 @@ struct Pass<'m> {
     variables: &'m [Variable],
     summaries: Vec<Summary>,
     uses: Vec<VariableUse>,
-    loops: FxHashMap<Label, Vec<VariableId>>,
+    loops: FxHashMap<Label, Vec<Assigned>>,
     function: FunctionId,
     /// The innermost function that has a receiver, and the parameter that holds it.
     method: Option<(FunctionId, Option<VariableId>)>,
     /// Every read and write so far, in order.
     reads: Vec<VariableId>,
-    writes: Vec<VariableId>,
+    /// Each with its variable's `last_read`.
+    writes: Vec<(VariableId, usize)>,
     /// A variable, and the reads that gave it a value.
     flows: Vec<(VariableId, Range<usize>)>,
     wanted: Vec<Range<usize>>,
@@ -262,10 +272,11 @@ impl<'m> Pass<'m> {
                     self.write(target, &(first_read..(first_read + 1).min(reads.end)));
                 }
                 let mut assigned = self.writes[first_write..].to_vec();
-                assigned.retain(|&it| self.variables[it].function <= self.function);
+                assigned.retain(|it| self.variables[it.0].function <= self.function);
                 assigned.sort_unstable();
-                assigned.dedup();
-                self.loops.insert(each.label, assigned);
+                assigned.dedup_by_key(|it| it.0);
+                let noted = |(variable, read)| Assigned { variable, is_carried: read > first_read };
+                self.loops.insert(each.label, assigned.into_iter().map(noted).collect());
             }
             _ => {}
         }
@@ -305,6 +316,7 @@ impl<'m> Pass<'m> {
 
     fn read(&mut self, variable: VariableId) {
         self.reads.push(variable);
+        self.uses[variable].last_read = self.reads.len();
         self.uses[variable].is_captured |= self.variables[variable].function != self.function;
         self.uses[variable].is_read_at_top |= self.function == TOP_LEVEL;
     }
@@ -329,7 +341,9 @@ impl<'m> Pass<'m> {
     fn write(&mut self, target: &'m Target, reads: &Range<usize>) {
         target.for_each(&mut |target| match target {
             Target::Variable(variable) => {
-                self.writes.push(*variable);
+                // A loop's own variable is noted after the body, which reads it.
+                let last_read = self.uses[*variable].last_read;
+                self.writes.push((*variable, if last_read <= reads.end { last_read } else { 0 }));
                 self.affect(
                     Effect {
                         owner: Owner::Variable(*variable),

@@ -155,7 +155,9 @@ impl Project {
             let modules =
                 taken.clone().filter(|it| it.1).flat_map(|it| it.0.stems()).map(Name::new);
             let words: Vec<_> = taken.clone().flat_map(|it| it.0.words()).chain(modules).collect();
-            let is_any_definition = module.is_commonjs || stake == Stake::Callers && calls_out;
+            let is_any_definition = module.is_commonjs
+                || taken.clone().any(|it| it.1)
+                || stake == Stake::Callers && calls_out;
             let mut names = leading_names(module, &words, is_any_definition);
             let starred =
                 taken.filter(|(it, is_whole)| *is_whole || it.is_starred_by(&module.file));

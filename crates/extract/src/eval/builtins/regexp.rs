@@ -303,7 +303,7 @@ impl<'m> Machine<'m> {
         let assigned = &module.assigned_in_loop[&turn.of.label];
         let is_steady = |node: &Node| match node.kind {
             Kind::Variable(it) => {
-                !assigned.contains(&it)
+                assigned.iter().all(|assigned| assigned.variable != it)
                     && !module.functions.iter().any(|function| function.summary.assigns(it))
             }
             Kind::Text(_) | Kind::Regex(_) => true,
