@@ -126,7 +126,6 @@ impl<'m> Machine<'m> {
                     }
                     if !std::mem::replace(&mut self.heap.objects[*object].is_escaped, true) {
                         self.parts(&value, &mut pending);
-                        pending.extend(self.inherited_regexes(*object));
                     }
                 }
                 _ => self.parts(&value, &mut pending),
@@ -154,6 +153,7 @@ impl<'m> Machine<'m> {
                 });
             }
             Value::Object(object) => {
+                into.extend(self.inherited_patterns(*object));
                 let object = &self.heap.objects[*object];
                 let is_encapsulated = matches!(object.shape, Shape::Instance | Shape::Class);
                 let fields = object
@@ -173,10 +173,12 @@ impl<'m> Machine<'m> {
     }
 
     /// Those that code elsewhere can read of the object, though its class holds them.
-    pub(super) fn inherited_regexes(&self, object: ObjectId) -> impl Iterator<Item = Value<'m>> {
+    pub(super) fn inherited_patterns(&self, object: ObjectId) -> impl Iterator<Item = Value<'m>> {
         let classes = self.heap.with_ancestors(object).skip(1).filter(|it| it.holds_pattern);
         let public = classes.flat_map(|it| &it.fields).filter(|it| !it.0.starts_with(['_', '#']));
-        public.map(|it| it.1.value).filter(|it| self.holds_regex(it))
+        public
+            .map(|it| it.1.value)
+            .filter(|it| self.holds_regex(it) || it.text().is_some_and(|it| it.is_patternlike))
     }
 
     pub(super) fn key_of(&self, closure: &Closure<'m>) -> FunctionKey {
@@ -218,7 +220,7 @@ impl<'m> Machine<'m> {
             && born < since
             && !self.path.is_loading
             && !holder.is_some_and(|it| self.is_entered(it))
-            && self.holds_regex(value)
+            && (self.holds_regex(value) || value.text().is_some())
         {
             self.escape_keeping_shape(value);
         }

@@ -196,7 +196,7 @@ impl<'m> Machine<'m> {
         // The next turn, which is not run, would use the pattern or the match that this one leaves.
         for (variable, before) in carried().zip(before) {
             held(self, variable).for_each_leaf(&mut |it| {
-                if matches!(it, Value::Pattern(_) | Value::Match(_))
+                if matches!(it, Value::Pattern(_) | Value::Match(_) | Value::Text(_))
                     && !before.may_be(&|old| old.is(it))
                 {
                     self.escape(it);

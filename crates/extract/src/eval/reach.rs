@@ -58,7 +58,7 @@ impl<'m> Machine<'m> {
             && closure.module == 0
             && !is_for_display
             && (self.has_pattern(result)
-                || result.object().is_some_and(|it| self.inherited_regexes(it).next().is_some()))
+                || result.object().is_some_and(|it| self.inherited_patterns(it).next().is_some()))
         {
             let (held, _) = self.held_in(result);
             self.work.reach.results.entry(closure.id).or_default().extend(held);

@@ -155,6 +155,7 @@ impl<'m> Machine<'m> {
                     }
                     _ => usize::MAX,
                 };
+                self.escape_text(&first);
                 return self.replace_text(
                     text,
                     first.whole_text().filter(|it| !it.is_empty())?,
