@@ -62,11 +62,11 @@ pub fn lint_extracted(
     settings: &Settings,
     cache: &Cache,
 ) -> Outcome {
-    let Extraction { sites, skipped, comments, is_partial, file, .. } = extraction;
+    let Extraction { sites, borrowed, skipped, comments, is_partial, file, .. } = extraction;
     let language = file.filter(|_| !comments.is_empty()).map(|file| file.language);
     let lines =
         language.map_or(source.into(), |it| rexamine_extract::embedded::as_lines(source, it));
-    let mut directives = Directives::new(&lines, &comments, &sites);
+    let mut directives = Directives::new(&lines, &comments, sites.iter().chain(&borrowed));
     if directives.ignores_file {
         return Outcome { sites, ..Outcome::default() };
     }
@@ -86,6 +86,11 @@ pub fn lint_extracted(
         })
     };
     let checked: Vec<_> = sites.par_iter().with_max_len(SITES_A_TASK).map(check).collect();
+
+    // Their findings stand in other files, but a comment here may be what silences them.
+    for (site, findings) in Vec::from_iter(borrowed.iter().map(|it| (it, check(it)))) {
+        findings.iter().flatten().for_each(|finding| _ = directives.suppress(finding, site));
+    }
 
     let mut outcome = Outcome { sites, skipped, ..Outcome::default() };
     let mut kept = Vec::new();

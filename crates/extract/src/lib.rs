@@ -59,6 +59,8 @@ pub struct Extraction {
     pub is_partial: bool,
     /// In source order. Those that another file puts together, of text in this one, come last.
     pub sites: Vec<Site>,
+    /// If it has comments, the patterns that it only runs: those may be about them.
+    pub borrowed: Vec<Site>,
     /// What was passed over at a limit, and why.
     pub skipped: Vec<(SourceRange, String)>,
     /// The comments that contain `rexamine:`, in source order.

@@ -45,7 +45,11 @@ impl Names {
 }
 
 impl Directives {
-    pub fn new(source: &str, comments: &[Comment], sites: &[Site]) -> Self {
+    pub fn new<'a>(
+        source: &str,
+        comments: &[Comment],
+        sites: impl Iterator<Item = &'a Site>,
+    ) -> Self {
         let mut directives = Directives::default();
         if comments.is_empty() {
             return directives;
@@ -53,7 +57,7 @@ impl Directives {
         directives.read(
             source,
             comments,
-            sites.iter().flat_map(|site| anchors(site).chain(written(site))),
+            sites.flat_map(|site| anchors(site).chain(written(site))),
         );
         directives
     }

@@ -6,6 +6,14 @@ use super::value::{Facts, ObjectId, Sort, Value};
 use crate::glyphs;
 use crate::ir::{Family, Place, Shape};
 
+/// Whether `name` begins and ends as the known parts of `key` do, as `word_re` for `f"{kind}_re"`.
+fn may_spell(key: &Value<'_>, name: &str) -> bool {
+    let Some(key) = key.text().filter(|_| !name.starts_with('\0')) else { return true };
+    let mut known = key.glyphs().split(|it| it.is_hole()).map(glyphs::known::<String>);
+    known.next().flatten().is_none_or(|it| name.starts_with(&it))
+        && known.next_back().flatten().is_none_or(|it| name.ends_with(&it))
+}
+
 impl<'m> Machine<'m> {
     pub(super) fn index(&mut self, object: Value<'m>, key: Value<'m>, at: Place) -> Value<'m> {
         self.each(object, &mut |this, object| match object {
@@ -153,7 +161,9 @@ impl<'m> Machine<'m> {
             return self.unknown();
         }
         self.steps.taken += size;
-        let fields = own.fields.values().filter(|_| !self.is_sequence(object)).map(|it| &it.value);
+        let fields =
+            own.fields.iter().filter(|it| !self.is_sequence(object) && may_spell(key, it.0));
+        let fields = fields.map(|it| &it.1.value);
         let values = own.items.iter().chain(fields).map(|it| self.narrowed(*it));
         let mut values: Vec<_> = values.filter(|it| !matches!(it, Value::Unset)).collect();
         // The key may be missing, which JavaScript answers with `undefined`.

@@ -102,7 +102,12 @@ pub fn gather(
 
     let mut by_file = FxHashMap::<FileId, Vec<&Draft>>::default();
     for draft in &drafts {
-        draft.writers.iter().for_each(|&file| by_file.entry(file).or_default().push(draft));
+        let has_comments =
+            |file: &FileId| is_named.contains(file) && !sources[file].comments.is_empty();
+        let users = draft.touched_files().chain([draft.pattern.made_at.file]).filter(has_comments);
+        for file in FxHashSet::from_iter(users.chain(draft.writers.iter().copied())) {
+            by_file.entry(file).or_default().push(draft);
+        }
     }
     let extraction =
         |file: FileId, drafts: &[&Draft], own: Option<Evaluated>| match sources.get(&file) {

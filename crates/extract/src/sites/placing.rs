@@ -47,12 +47,12 @@ pub fn extraction(
         home: Some(home),
         ..Site::blank()
     };
-    let mut sites: Vec<_> = drafts
-        .iter()
-        .map(|draft| {
-            Placing { sources, file, others: Vec::new() }.site(project, draft, base.clone())
-        })
-        .collect();
+    let sites_of = |is_writer: bool| {
+        let drafts = drafts.iter().filter(|it| it.writers.contains(&file) == is_writer);
+        let placing = || Placing { sources, file, others: Vec::new() };
+        Vec::from_iter(drafts.map(|draft| placing().site(project, draft, base.clone())))
+    };
+    let mut sites = sites_of(true);
     sites.extend(
         own.iter()
             .flat_map(|it| &it.embedded_patterns)
@@ -75,6 +75,7 @@ pub fn extraction(
         file: Some(source.file.clone()),
         is_partial: own.is_none(),
         sites,
+        borrowed: sites_of(false),
         skipped: own.map(|it| it.skipped).unwrap_or_default(),
         comments: source.comments.clone(),
     }

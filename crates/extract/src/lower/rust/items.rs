@@ -248,8 +248,14 @@ impl Lowering {
         let first = self.waiting.len();
         self.context = Context { scope, own_type: None, is_in_trait: true, ..around };
         for item in declaration.items {
-            if let TraitItem::Fn(syn::TraitItemFn { sig, default: Some(body), .. }) = item {
-                self.declare_function(sig, body, &declaration.vis, true);
+            match item {
+                TraitItem::Fn(syn::TraitItemFn { sig, default: Some(body), .. }) => {
+                    self.declare_function(sig, body, &declaration.vis, true);
+                }
+                TraitItem::Const(syn::TraitItemConst {
+                    ident, default: Some((_, value)), ..
+                }) => self.declare_value(&ident, &declaration.vis, value),
+                _ => {}
             }
         }
         self.waiting.range_mut(first..).for_each(|it| it.2.scope = around.scope);
