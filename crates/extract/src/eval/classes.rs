@@ -214,6 +214,9 @@ impl<'m> Machine<'m> {
 
     /// Rust's `impl Rule for Name`: the trait's methods may compile what the type's items give.
     pub(super) fn implement(&mut self, own: ObjectId, rule: ObjectId) {
+        if !self.steps.take(4 * self.heap.objects[rule].fields.len()) {
+            return;
+        }
         let instance = self.new_object(Shape::Instance);
         self.heap.objects[instance].ancestors = self.keep([own, rule]);
         self.open(instance);

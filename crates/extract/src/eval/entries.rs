@@ -188,10 +188,10 @@ impl<'m> Machine<'m> {
             own.filter(|(_, field)| bears(&field.value)).map(|(name, _)| name.clone()).collect();
         // One base may have the pattern that another runs.
         let line = self.heap.objects[class].ancestors;
-        if line
-            .first()
-            .is_some_and(|&first| self.heap.objects[first].ancestors.len() + 1 < line.len())
-        {
+        let is_mixed =
+            line.first().is_some_and(|&it| self.heap.objects[it].ancestors.len() + 1 < line.len());
+        let members = line.iter().map(|&it| self.heap.objects[it].fields.len());
+        if is_mixed && self.steps.take(members.sum::<usize>() / 8) {
             let inherited = line.iter().flat_map(|&it| &self.heap.objects[it].fields);
             names.extend(
                 inherited.filter(|it| self.has_pattern(&it.1.value)).map(|it| it.0.clone()),

@@ -15,6 +15,8 @@ const MAX_CALLEES: usize = 16;
 /// How many values a table is searched through for a regex, before it is taken to hold one.
 /// Choices within choices multiply them.
 const MAX_SEARCHED: usize = 5_000;
+/// How many members of its classes go out of sight with an instance.
+const MAX_INHERITED: usize = 512;
 
 impl<'m> Machine<'m> {
     /// Whether it is, or holds, a pattern or text that could be one.
@@ -175,7 +177,10 @@ impl<'m> Machine<'m> {
     /// Those that code elsewhere can read of the object, though its class holds them.
     pub(super) fn inherited_patterns(&self, object: ObjectId) -> impl Iterator<Item = Value<'m>> {
         let classes = self.heap.with_ancestors(object).skip(1).filter(|it| it.holds_pattern);
-        let public = classes.flat_map(|it| &it.fields).filter(|it| !it.0.starts_with(['_', '#']));
+        let public = classes
+            .flat_map(|it| &it.fields)
+            .take(MAX_INHERITED)
+            .filter(|it| !it.0.starts_with(['_', '#']));
         public
             .map(|it| it.1.value)
             .filter(|it| self.holds_regex(it) || it.text().is_some_and(|it| it.is_patternlike))

@@ -162,8 +162,9 @@ fn occurrences(text: &str, word: &str) -> impl Iterator<Item = usize> {
 fn line_around(text: &str, at: usize) -> (&str, &str) {
     let before = &text[text.floor_char_boundary(at.saturating_sub(MAX_LINE))..at];
     let after = &text[at..text.floor_char_boundary(at + MAX_LINE)];
-    let ends = ['\n', '\r'];
-    (before.rsplit(ends).next().unwrap_or(before), after.split(ends).next().unwrap_or(after))
+    let start = memchr::memrchr2(b'\n', b'\r', before.as_bytes()).map_or(0, |it| it + 1);
+    let end = memchr::memchr2(b'\n', b'\r', after.as_bytes()).unwrap_or(after.len());
+    (&before[start..], &after[..end])
 }
 
 #[cfg(test)]
