@@ -28,6 +28,7 @@ mod indices;
 mod large;
 mod loops;
 mod members;
+mod methods;
 mod objects;
 mod operators;
 mod paths;
