@@ -104,10 +104,11 @@ impl<'m> Machine<'m> {
                     }
                 }
                 Task::Class(class) => self.explore_class(class, self.constructor_of(class)),
-                Task::Method(method, instance) if self.steps.take(1) => {
-                    self.enter(method, Value::Object(instance));
+                Task::Method(method, instance) => {
+                    if self.steps.take(1) {
+                        self.enter(method, Value::Object(instance));
+                    }
                 }
-                Task::Method(..) => {}
                 Task::Instance(instance) => self.explore_instance(instance),
             }
         }

@@ -9,13 +9,8 @@ use crate::ir::{Family, Imported, Module, Name, Place, Shape, TOP_LEVEL};
 use crate::limits::OUTLET_STEPS;
 use crate::observed::{Outlet, OutletKind, Relay};
 
-/// Every import of Python's is an export too, but is meant as one only in a package or in `__all__`.
 fn relays(module: &Module) -> Vec<Relay> {
-    let relays_all = match module.family {
-        Family::JavaScript => true,
-        Family::Python => module.file.path.ends_with("__init__.py"),
-        Family::Rust => return Vec::new(),
-    };
+    let relays_all = module.relays_imports();
     let is_listed = |name: &Name| module.listed_names.as_ref().is_some_and(|it| it.contains(name));
     let exports = module.exports.iter().filter(|(name, _)| relays_all || is_listed(name));
     let named = exports.filter_map(|(name, variable)| {

@@ -6,12 +6,10 @@ use super::value::{Facts, ObjectId, Sort, Value};
 use crate::glyphs;
 use crate::ir::{Family, Place, Shape};
 
-/// Whether `name` begins and ends as the known parts of `key` do, as `word_re` for `f"{kind}_re"`.
-fn may_spell(key: &Value<'_>, name: &str) -> bool {
-    let Some(key) = key.text().filter(|_| !name.starts_with('\0')) else { return true };
-    let mut known = key.glyphs().split(|it| it.is_hole()).map(glyphs::known::<String>);
-    known.next().flatten().is_none_or(|it| name.starts_with(&it))
-        && known.next_back().flatten().is_none_or(|it| name.ends_with(&it))
+/// How `key` is known to begin and end, as `f"{kind}_re"` ends in `_re`.
+fn known_ends(key: &Value<'_>) -> [String; 2] {
+    let mut known = key.text().map_or(&[][..], |it| it.glyphs()).split(|it| it.is_hole());
+    [known.next(), known.next_back()].map(|it| it.and_then(glyphs::known).unwrap_or_default())
 }
 
 impl<'m> Machine<'m> {
@@ -161,8 +159,10 @@ impl<'m> Machine<'m> {
             return self.unknown();
         }
         self.steps.taken += size;
-        let fields =
-            own.fields.iter().filter(|it| !self.is_sequence(object) && may_spell(key, it.0));
+        let [start, end] = known_ends(key);
+        let fits =
+            |name: &str| name.starts_with('\0') || name.starts_with(&start) && name.ends_with(&end);
+        let fields = own.fields.iter().filter(|it| !self.is_sequence(object) && fits(it.0));
         let fields = fields.map(|it| &it.1.value);
         let values = own.items.iter().chain(fields).map(|it| self.narrowed(*it));
         let mut values: Vec<_> = values.filter(|it| !matches!(it, Value::Unset)).collect();

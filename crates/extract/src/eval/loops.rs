@@ -193,7 +193,7 @@ impl<'m> Machine<'m> {
         let held = |this: &Self, variable| this.peek(module, variable, scope).unwrap_or_default();
         let before: SmallVec<[_; 4]> = carried().map(|it| held(self, it)).collect();
         let _ = self.any_number_of_times(turn);
-        // The next turn, which is not run, would use the pattern or the match that this one leaves.
+        // The next turn, which is not run, would use the pattern, match or text that this one leaves.
         for (variable, before) in carried().zip(before) {
             held(self, variable).for_each_leaf(&mut |it| {
                 if matches!(it, Value::Pattern(_) | Value::Match(_) | Value::Text(_))

@@ -135,6 +135,11 @@ impl Module {
         }
     }
 
+    /// Whether an import that it exports is meant to be one. Python exports every import.
+    pub fn relays_imports(&self) -> bool {
+        self.family == Family::JavaScript || self.file.path.ends_with("__init__.py")
+    }
+
     /// Whether a star import of it takes `name`, if it has that.
     pub fn gives_to_star(&self, name: &str) -> bool {
         let is_private = self.family == Family::Python && name.starts_with('_');

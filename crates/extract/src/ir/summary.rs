@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{
     FunctionId, Header, Item, Kind, Label, Module, Name, Node, Receiver, TOP_LEVEL, Target,
-    Variable, VariableId,
+    VariableId,
 };
 
 #[derive(Default)]
@@ -110,7 +110,6 @@ pub fn summarise(module: &mut Module) {
     let count = module.variables.len();
     let mut pass = Pass {
         module,
-        variables: &module.variables,
         summaries: module.functions.iter().map(|_| Summary::default()).collect(),
         uses: vec![VariableUse::default(); count],
         loops: FxHashMap::default(),
@@ -171,7 +170,6 @@ struct VariableUse {
 
 struct Pass<'m> {
     module: &'m Module,
-    variables: &'m [Variable],
     summaries: Vec<Summary>,
     uses: Vec<VariableUse>,
     loops: FxHashMap<Label, Vec<Assigned>>,
@@ -272,7 +270,7 @@ impl<'m> Pass<'m> {
                     self.write(target, &(first_read..(first_read + 1).min(reads.end)));
                 }
                 let mut assigned = self.writes[first_write..].to_vec();
-                assigned.retain(|it| self.variables[it.0].function <= self.function);
+                assigned.retain(|it| self.module.variables[it.0].function <= self.function);
                 assigned.sort_unstable();
                 assigned.dedup_by_key(|it| it.0);
                 let noted = |(variable, read)| Assigned { variable, is_carried: read > first_read };
@@ -283,8 +281,9 @@ impl<'m> Pass<'m> {
     }
 
     fn call(&mut self, callee: &'m Node, arguments: &'m [Item]) {
-        let (compiles, first_read) = (callee.seems_to_compile(self.variables), self.reads.len());
-        let name = callee.last_name(self.variables);
+        let (compiles, first_read) =
+            (callee.seems_to_compile(&self.module.variables), self.reads.len());
+        let name = callee.last_name(&self.module.variables);
         let keeps = matches!(name, "RegExp" | "compile" | "new");
         self.summary().may_run_pattern |= RUNNERS.iter().any(|it| name.starts_with(it));
         self.summary().measures |= matches!(name, "len" | "slice" | "substring" | "substr");
@@ -307,7 +306,9 @@ impl<'m> Pass<'m> {
             Kind::Member(object, name) if MUTATORS.contains(&name.as_str()) => {
                 self.change(object, true, &(first_read..self.reads.len()))
             }
-            Kind::Variable(variable) if self.variables[*variable].function != self.function => {
+            Kind::Variable(variable)
+                if self.module.variables[*variable].function != self.function =>
+            {
                 self.summary().callees.push(*variable)
             }
             _ => {}
@@ -317,7 +318,8 @@ impl<'m> Pass<'m> {
     fn read(&mut self, variable: VariableId) {
         self.reads.push(variable);
         self.uses[variable].last_read = self.reads.len();
-        self.uses[variable].is_captured |= self.variables[variable].function != self.function;
+        self.uses[variable].is_captured |=
+            self.module.variables[variable].function != self.function;
         self.uses[variable].is_read_at_top |= self.function == TOP_LEVEL;
     }
 
@@ -330,7 +332,7 @@ impl<'m> Pass<'m> {
     fn is_receiver_or_class(&self, node: &Node) -> bool {
         let object = match &node.kind {
             Kind::Member(object, name) if name == "constructor" || name == "__class__" => object,
-            Kind::Call(call) if call.callee.last_name(self.variables) == "type" => {
+            Kind::Call(call) if call.callee.last_name(&self.module.variables) == "type" => {
                 call.arguments.first().map_or(node, Item::value)
             }
             _ => node,
@@ -384,7 +386,7 @@ impl<'m> Pass<'m> {
             Owner::Variable(variable) => {
                 self.uses[variable].changes += 1;
                 self.flows.push((variable, reads.clone()));
-                if self.variables[variable].function == function {
+                if self.module.variables[variable].function == function {
                     return;
                 }
             }

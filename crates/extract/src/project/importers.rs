@@ -1,9 +1,9 @@
 //! The files that were not named, but have a say in the patterns of those that were.
 //!
 //! A file can use another's names only if it mentions that file, and either one of the names or the
-//! module as a whole, which a search of its text shows. Those that do, and whose imports can lead there, are evaluated, and what
-//! they offer in turn is looked for in the same way. That leads from a helper up to the request that
-//! reaches it.
+//! module as a whole, which a search of its text shows. Those that do, and whose imports can lead
+//! there, are evaluated, and what they offer in turn is looked for in the same way. That leads from a
+//! helper up to the request that reaches it.
 
 use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
@@ -22,7 +22,7 @@ use super::offers::{Offer, family_of};
 use super::stakes::{Stake, Stakes, TextMatters};
 use crate::File;
 use crate::eval::{Loader, lost_name, module_stem};
-use crate::ir::{Family, Imported, Module, Name};
+use crate::ir::{Family, Import, Imported, Module, Name};
 use crate::limits::{MAX_IMPORT_DEPTH, MAX_IMPORTER_DISTANCE};
 use crate::observed::Observed;
 use crate::sites::Evaluated;
@@ -129,15 +129,18 @@ impl Project {
         is_global: bool,
         names: impl Fn(Stake) -> Vec<Name>,
     ) -> Vec<Offer> {
-        let offer = |stake| {
-            let names = Some(names(stake)).filter(|it| !it.is_empty())?;
+        let known_as = LazyCell::new(|| {
             let mut known_as = vec![path.to_owned()];
             if family_of(path) == Some(Family::JavaScript) {
                 known_as.extend(self.other_names(path));
             }
+            known_as
+        });
+        let offer = |stake| {
+            let names = Some(names(stake)).filter(|it| !it.is_empty())?;
             Some(Offer {
                 path: path.to_owned(),
-                known_as,
+                known_as: known_as.to_vec(),
                 names,
                 stake,
                 is_global,
@@ -185,9 +188,12 @@ impl Project {
             let mut near = stems.within(&file.text);
             near.extend(implied);
             let module = LazyCell::new(|| self.load(self.id_of(&file.path)));
+            let whole = LazyCell::new(|| module.as_deref().map(whole_imports).unwrap_or_default());
             let take = |offer: &'a Offer| {
-                let is_whole =
-                    offer.may_be_taken_whole(file) && self.takes_whole(module.as_ref()?, offer);
+                let leads_there = |import: &&Import| {
+                    module.as_ref().is_some_and(|it| self.gives_module(it, import, offer))
+                };
+                let is_whole = offer.may_be_taken_whole(file) && whole.iter().any(leads_there);
                 let takes_names = || offer.is_spelled_in(file) || offer.is_starred_by(file);
                 (is_whole || takes_names() && self.may_import(module.as_ref()?, offer))
                     .then_some((offer, is_whole))
@@ -202,18 +208,17 @@ impl Project {
         takers
     }
 
-    fn takes_whole(&self, module: &Module, offer: &Offer) -> bool {
-        whole_imports(module).into_iter().any(|import| {
-            let file = || self.resolve(module, &import.specifier);
-            let file = match &import.what {
-                Imported::Name(name) if name == module_stem(&offer.path) => {
-                    file().and_then(|package| self.submodule(package, name))
-                }
-                Imported::Name(name) if name != "default" => None,
-                _ => file(),
-            };
-            file.is_some_and(|it| self.path_of(it) == offer.path)
-        })
+    /// Whether one of `module`'s imports gives the offering module itself.
+    fn gives_module(&self, module: &Module, import: &Import, offer: &Offer) -> bool {
+        let file = || self.resolve(module, &import.specifier);
+        let file = match &import.what {
+            Imported::Name(name) if name == module_stem(&offer.path) => {
+                file().and_then(|package| self.submodule(package, name))
+            }
+            Imported::Name(name) if name != "default" => None,
+            _ => file(),
+        };
+        file.is_some_and(|it| self.path_of(it) == offer.path)
     }
 
     /// Many files are called `utils` or `search`. False if each import leads somewhere else.

@@ -83,7 +83,7 @@ pub fn leading_names(module: &Module, words: &[Name], is_any_definition: bool) -
         .collect()
 }
 
-/// The imports that `module` uses other than for a member that it names, or exports again.
+/// The imports that `module` exports again, or uses other than to read a member that it names.
 pub fn whole_imports(module: &Module) -> Vec<&Import> {
     let (mut whole, mut bound, mut used) = (Vec::new(), Vec::new(), FxHashSet::default());
     // A node is visited before its parts.
@@ -107,7 +107,7 @@ pub fn whole_imports(module: &Module) -> Vec<&Import> {
             false
         });
     }
-    if module.family == Family::JavaScript || module.file.path.ends_with("__init__.py") {
+    if module.relays_imports() {
         used.extend(module.exports.values());
     }
     whole.extend(bound.into_iter().filter(|it| used.contains(&it.0)).map(|it| it.1));

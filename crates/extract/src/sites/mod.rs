@@ -105,8 +105,11 @@ pub fn gather(
         let has_comments =
             |file: &FileId| is_named.contains(file) && !sources[file].comments.is_empty();
         let users = draft.touched_files().chain([draft.pattern.made_at.file]).filter(has_comments);
-        for file in FxHashSet::from_iter(users.chain(draft.writers.iter().copied())) {
-            by_file.entry(file).or_default().push(draft);
+        for file in users.chain(draft.writers.iter().copied()) {
+            let own = by_file.entry(file).or_default();
+            if own.last().is_none_or(|&it| !std::ptr::eq(it, draft)) {
+                own.push(draft);
+            }
         }
     }
     let extraction =

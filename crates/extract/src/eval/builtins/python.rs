@@ -184,11 +184,8 @@ impl<'m> Machine<'m> {
             {
                 Value::Bool(matches!(first, Value::Function(_)))
             }
-            "type" => match first
-                .object()
-                .filter(|&it| self.heap.objects[it].shape == Shape::Instance)
-            {
-                Some(instance) => Value::Object(*self.heap.objects[instance].ancestors.first()?),
+            "type" => match first.object().and_then(|it| self.class_of(it)) {
+                Some(class) => Value::Object(class),
                 None => self.unknown(),
             },
             "getattr" | "hasattr" | "setattr" => {

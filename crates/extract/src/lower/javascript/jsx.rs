@@ -13,56 +13,56 @@ impl Lowering {
         if !self.builder.descend(span(opening.span)) {
             return Kind::unknown();
         }
-        let mut parts = Vec::new();
-        if let JSXElementName::IdentifierReference(name) = &opening.name {
-            parts.push(self.builder.read(&name.name).at(span(name.span)));
-        }
-        let is_called = !parts.is_empty() && opening.attributes.iter().any(is_named_as_pattern);
-        let mut props = Vec::new();
-        let is_input = matches!(&opening.name, JSXElementName::Identifier(it) if it.name == "input")
-            && constant(opening, "type").is_none_or(takes_pattern);
-        for item in &opening.attributes {
-            let (value, is_pattern) = match item {
-                JSXAttributeItem::SpreadAttribute(it) => {
-                    (Some(self.expression(&it.argument)), false)
-                }
-                JSXAttributeItem::Attribute(it) => {
-                    let is_pattern = is_input && it.is_identifier("pattern");
-                    (
-                        it.value
-                            .as_ref()
-                            .and_then(|it| self.attribute(it, is_pattern || is_called)),
-                        is_pattern,
-                    )
-                }
-            };
-            let at = span(item.span());
-            if is_called {
-                let value = value.unwrap_or_else(|| Kind::unknown().at(at));
-                props.push(match item.as_attribute() {
-                    Some(it) => Item::Pair(
-                        Kind::Word(it.name.get_identifier().name.as_str().into()).at(at),
-                        value,
-                    ),
-                    None => Item::SpreadPairs(value),
-                });
-                continue;
+        let component = match &opening.name {
+            JSXElementName::IdentifierReference(it) => {
+                Some(self.builder.read(&it.name).at(span(it.span)))
             }
-            parts.extend(value.map(|value| match is_pattern {
-                true => Kind::call(Kind::Global(PATTERN_CALL.into()).at(at), [value]).at(at),
-                false => value,
-            }));
-        }
-        if is_called && let Some(component) = parts.pop() {
-            let at = span(opening.span);
-            props.push(Item::Pair(Kind::Word("children".into()).at(at), Kind::unknown().at(at)));
-            parts.push(
-                Kind::call(component, [Kind::Collection(Shape::Record, props).at(at)]).at(at),
-            );
-        }
+            _ => None,
+        };
+        let mut parts = match component {
+            Some(component) if opening.attributes.iter().any(is_named_as_pattern) => {
+                vec![Kind::call(component, [self.props(opening)]).at(span(opening.span))]
+            }
+            _ => component.into_iter().chain(self.attributes(opening)).collect(),
+        };
         parts.extend(self.children(&element.children));
         self.builder.ascend();
         Kind::Unknown(parts)
+    }
+
+    /// The record that a component is called with.
+    fn props(&mut self, opening: &JSXOpeningElement<'_>) -> Node {
+        let prop = |item: &JSXAttributeItem<'_>| match item {
+            JSXAttributeItem::SpreadAttribute(it) => {
+                Item::SpreadPairs(self.expression(&it.argument))
+            }
+            JSXAttributeItem::Attribute(it) => {
+                let (name, at) = (it.name.get_identifier().name.as_str(), span(it.span));
+                let value = it.value.as_ref().and_then(|it| self.attribute(it, true));
+                Item::Pair(
+                    Kind::Word(name.into()).at(at),
+                    value.unwrap_or_else(|| Kind::unknown().at(at)),
+                )
+            }
+        };
+        let (mut props, at) =
+            (Vec::from_iter(opening.attributes.iter().map(prop)), span(opening.span));
+        props.push(Item::Pair(Kind::Word("children".into()).at(at), Kind::unknown().at(at)));
+        Kind::Collection(Shape::Record, props).at(at)
+    }
+
+    fn attributes(&mut self, opening: &JSXOpeningElement<'_>) -> Vec<Node> {
+        let is_input = matches!(&opening.name, JSXElementName::Identifier(it) if it.name == "input")
+            && constant(opening, "type").is_none_or(takes_pattern);
+        let lower = |item: &JSXAttributeItem<'_>| match item {
+            JSXAttributeItem::SpreadAttribute(it) => Some(self.expression(&it.argument)),
+            JSXAttributeItem::Attribute(it) if is_input && it.is_identifier("pattern") => {
+                let (value, at) = (self.attribute(it.value.as_ref()?, true)?, span(it.span));
+                Some(Kind::call(Kind::Global(PATTERN_CALL.into()).at(at), [value]).at(at))
+            }
+            JSXAttributeItem::Attribute(it) => self.attribute(it.value.as_ref()?, false),
+        };
+        opening.attributes.iter().filter_map(lower).collect()
     }
 
     fn attribute(&mut self, value: &JSXAttributeValue<'_>, is_pattern: bool) -> Option<Node> {
