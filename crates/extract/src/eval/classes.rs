@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::calls::Invocation;
 use super::entries::Task;
+use super::invocation::Invocation;
 use super::value::{ClassFacts, Closure, Field, ObjectId, Sort, Value};
 use super::{Flow, Machine};
 use crate::ir::{Class, ClassMember, Function, Kind, Name, Node, Place, Shape};

@@ -2,7 +2,7 @@
 //! `re.match(kind.value, s)` for an enumeration, or `Regex::new(self.pattern())`.
 
 use super::Machine;
-use super::calls::Invocation;
+use super::invocation::Invocation;
 use super::value::{ObjectId, Value};
 use crate::ir::{Family, Parameter, Place, Shape};
 

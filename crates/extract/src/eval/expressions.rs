@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use super::calls::Invocation;
 use super::conditions::Formula;
+use super::invocation::Invocation;
 use super::paths::Goal;
 use super::value::{Closure, Text, Value};
 use super::{Flow, Jump, Machine};

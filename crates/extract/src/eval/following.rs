@@ -8,7 +8,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
-use super::calls::Invocation;
+use super::invocation::Invocation;
 use super::value::{Closure, Moment, ObjectId, Value};
 use super::{Frame, Machine};
 use crate::Source;

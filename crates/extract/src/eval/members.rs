@@ -4,7 +4,7 @@ use rexamine_matcher::syntax::GroupName;
 
 use super::assignments::Key;
 use super::builtins::{is_flag_property, is_of_every_object, may_be_built_in};
-use super::calls::Invocation;
+use super::invocation::Invocation;
 use super::unknowns::dotted;
 use super::value::{Bound, Callee, Closure, Facts, Field, ObjectId, RunId, Sort, Unknown, Value};
 use super::{Machine, hashed};

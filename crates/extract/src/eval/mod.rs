@@ -25,6 +25,7 @@ mod finish;
 mod following;
 mod imports;
 mod indices;
+mod invocation;
 mod large;
 mod loops;
 mod members;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Machine;
-use super::calls::Invocation;
+use super::invocation::Invocation;
 use super::value::{ClassFacts, Field, ObjectId, Value};
 use crate::ir::{Family, Name, Shape};
 

@@ -3,7 +3,7 @@
 use rexamine_matcher::syntax::{GroupName, Mode};
 
 use super::Machine;
-use super::calls::Invocation;
+use super::invocation::Invocation;
 use super::value::{Argument, Facts, PatternId, RunId, Sort, Taint, Value};
 use crate::Source;
 use crate::glyphs;

@@ -1,6 +1,6 @@
 //! Making strings, and joining them.
 
-use super::calls::Invocation;
+use super::invocation::Invocation;
 use super::objects::Elements;
 use super::value::{ObjectId, Sort, Text, Value};
 use super::{Flow, Jump, Machine};

@@ -1,8 +1,8 @@
 //! The methods of lists and sets.
 
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
 use crate::eval::conditions::Condition;
+use crate::eval::invocation::Invocation;
 use crate::eval::objects::Elements;
 use crate::eval::value::{Field, Object, ObjectId, Value};
 use crate::ir::{Family, Place, Shape, Span};

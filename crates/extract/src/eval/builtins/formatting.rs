@@ -1,7 +1,7 @@
 //! Filling templates: the `{}` of Python and Rust, and Python's `%` and `$`.
 
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::value::{Text, Value};
 use crate::glyphs::{self, Glyph};
 use crate::ir::{Name, Place, Shape};

@@ -1,7 +1,7 @@
 //! Python's functions that go through collections, or make them.
 
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::objects::Elements;
 use crate::eval::value::{Bound, Callee, Value};
 use crate::ir::Shape;

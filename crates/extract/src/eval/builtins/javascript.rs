@@ -2,7 +2,7 @@
 
 use crate::embedded::{PATTERN_CALL, TEMPLATE_CALL};
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::value::{Argument, Bound, Callee, Facts, Field, Sort, Value};
 use crate::glyphs::{Glyph, Origin};
 use crate::ir::{Place, Shape};

@@ -3,7 +3,7 @@
 use rexamine_matcher::syntax::Regex;
 
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::objects::Elements;
 use crate::eval::value::{Field, ObjectId, Value};
 use crate::ir::{Family, Place, Shape, Span};

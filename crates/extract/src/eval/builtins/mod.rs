@@ -19,8 +19,8 @@ pub use self::javascript::{is_of_every_object, may_be_built_in};
 pub use self::re::{is_in_re, options as python_options};
 pub use self::regexp::is_flag_property;
 use super::Machine;
-use super::calls::Invocation;
 use super::conditions::Condition;
+use super::invocation::Invocation;
 use super::value::{Bound, Callee, Sort, Value};
 use crate::ir::{Family, Place, Shape};
 

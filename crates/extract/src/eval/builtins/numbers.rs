@@ -1,7 +1,7 @@
 //! Whole numbers, which give patterns their counts and their escapes.
 
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::value::{Sort, Value};
 use crate::ir::Place;
 

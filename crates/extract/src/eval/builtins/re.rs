@@ -4,7 +4,7 @@ use rexamine_matcher::syntax::{Dialect, Mode};
 
 use crate::FlagMisuse;
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::patterns::Options;
 use crate::eval::value::{Argument, Flags, PatternId, RunId, Sort, Value};
 use crate::ir::Place;

@@ -3,7 +3,7 @@
 use rexamine_matcher::syntax::{self, Dialect, Mode, Pattern};
 
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::loops::Turn;
 use crate::eval::patterns::Options;
 use crate::eval::value::{Argument, Facts, PatternId, RunId, Sort, Value};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rexamine_matcher::syntax::Mode;
 
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::value::{PatternId, Value};
 use crate::glyphs::{self, Glyph};
 use crate::ir::{Family, Place};

@@ -4,7 +4,7 @@ use rexamine_matcher::engines::{Detail, Engine, Found, Query, Request, Runner};
 use rexamine_matcher::syntax::{self, Dialect, Mode, Pattern, Piece, Regex, Span, Template, Units};
 
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::value::{Argument, PatternId, Text, Value};
 use crate::glyphs::{self, Glyph};
 use crate::ir::{Family, Place};

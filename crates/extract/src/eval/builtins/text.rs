@@ -1,7 +1,7 @@
 //! The methods of strings, which JavaScript and Python share but for their names.
 
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::value::{Facts, Sort, Text, Value};
 use crate::glyphs::{self, Glyph};
 use crate::ir::{Family, Place, Shape};

@@ -5,7 +5,7 @@ use rexamine_matcher::syntax::{Dialect, Mode};
 use super::select::{Found, Search};
 use crate::eval::Machine;
 use crate::eval::builtins::python_options;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::patterns::Options;
 use crate::eval::value::{Argument, Facts, PatternId, Value};
 use crate::glyphs;

@@ -4,7 +4,7 @@ mod apply;
 mod select;
 
 use super::Machine;
-use super::calls::Invocation;
+use super::invocation::Invocation;
 use super::value::{Argument, Closure, Facts, ObjectId, Taint, Value};
 use crate::Source;
 use crate::ir::{Family, Imported, Kind, Node, Parameter, Place, Shape, Span, TOP_LEVEL};

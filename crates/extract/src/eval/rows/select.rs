@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::value::{ObjectId, Value};
 use crate::libraries::PatternFunction;
 

@@ -4,7 +4,7 @@
 //! element of an unknown iterator, so it is never taken for a list of one.
 
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::objects::Elements;
 use crate::eval::value::{ObjectId, Sort, Text, Value};
 use crate::ir::Shape;

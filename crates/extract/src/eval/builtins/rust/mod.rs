@@ -10,8 +10,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::formatting::Key;
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
 use crate::eval::conditions::{Condition, Formula};
+use crate::eval::invocation::Invocation;
 use crate::eval::value::Value;
 use crate::ir::{Place, Shape};
 use crate::libraries::{REGEX_CRATES, STANDARD_CRATES};

@@ -3,7 +3,7 @@
 use rexamine_matcher::syntax::{Dialect, Mode};
 
 use crate::eval::Machine;
-use crate::eval::calls::Invocation;
+use crate::eval::invocation::Invocation;
 use crate::eval::patterns::Options;
 use crate::eval::value::{Argument, Field, ObjectId, PatternId, RunId, Value};
 use crate::ir::{Place, Shape};
