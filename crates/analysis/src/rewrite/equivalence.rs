@@ -37,6 +37,11 @@ impl<'a> Equivalence<'a> {
         Equivalence { usage, modes: usage.widest_modes(regex.dialect), steps: PROOF_STEPS.into() }
     }
 
+    /// Whether nothing more can be proved.
+    pub fn is_spent(&self) -> bool {
+        self.steps.get() == 0
+    }
+
     pub fn difference(&self, old: &Draft, new: &Draft) -> Difference {
         // A long count would use up the proof's budget.
         if new.new_bounds().next().is_some() {

@@ -100,8 +100,15 @@ impl<'a> Search<'a> {
         // Each with how much it changes, and its draft if that has been made.
         let mut unsafe_ones = Vec::new();
         for Candidate { edits, standing } in candidates {
-            if matches!(standing, Standing::Lossy | Standing::Bound) {
-                unsafe_ones.push((Difference::Results, standing, edits, None));
+            if matches!(standing, Standing::Lossy | Standing::Bound) || self.equivalence.is_spent()
+            {
+                let may_differ = standing != Standing::SafeOnly;
+                unsafe_ones.extend(may_differ.then_some((
+                    Difference::Results,
+                    standing,
+                    edits,
+                    None,
+                )));
                 continue;
             }
             let Some(draft) = self.attempt(&old.draft, &edits) else { continue };

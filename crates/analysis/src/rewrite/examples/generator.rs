@@ -28,6 +28,8 @@ pub enum Filling {
     Only(Char),
     /// The repeat in focus holds the text so far over again, as when a comment opens twice.
     Echo,
+    /// The repeat in focus holds [`Generator::held`] between two words.
+    Held,
     /// The repeat in focus runs this many times.
     Long(u32),
 }
@@ -44,6 +46,7 @@ pub struct Generator {
     filling: Filling,
     /// The part of the pattern that every text passes through.
     focus: Option<Span>,
+    pub held: Vec<Char>,
     written: Vec<Char>,
     /// The rest of the current repeat's phrase, last character first.
     phrase: Vec<Char>,
@@ -52,7 +55,7 @@ pub struct Generator {
 impl Generator {
     pub fn new(focus: Option<Span>) -> Self {
         let (rng, filling) = (Rng::with_seed(1), Filling::Least);
-        Generator { rng, filling, focus, written: Vec::new(), phrase: Vec::new() }
+        Generator { rng, filling, focus, held: Vec::new(), written: Vec::new(), phrase: Vec::new() }
     }
 
     pub fn text(&mut self, root: &Node, filling: Filling) -> Text {
@@ -110,6 +113,9 @@ impl Generator {
             Filling::Only(c) if takes.contains(c) => return vec![c],
             Filling::Echo if self.is_in_focus(node) => {
                 [text(" text "), self.written.clone(), text(" text ")].concat()
+            }
+            Filling::Held if self.is_in_focus(node) => {
+                [text("text"), self.held.clone(), text("text")].concat()
             }
             _ => word().unwrap_or_default(),
         };

@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 use generator::{Filling, Generator, Optional, is_in_tag};
 use rexamine_matcher::engines::backtrack::{self, Captures};
 use rexamine_matcher::engines::program::Program;
-use rexamine_matcher::syntax::{Char, CharSet, Edit, Kind, Mode, Node, Regex, Span, Text};
+use rexamine_matcher::syntax::{Char, CharSet, Edit, Kind, Look, Mode, Node, Regex, Span, Text};
 
 use super::draft::Draft;
 use super::tree::{chars_of, unshared};
@@ -171,15 +171,30 @@ fn oddities<'a>(
     // `\b` and a possessive repeat have no set of their own.
     changed.extend(['2', ' '].map(Char::from));
     let each = |filling: fn(Char) -> Filling| changed.iter().map(move |&c| (None, filling(c)));
+    let held = edits.first().and_then(|edit| forbidden_word(new, edit));
     let inside = each(Filling::Around).chain([(None, Filling::Echo)]);
+    let inside = held.iter().map(|_| (None, Filling::Held)).chain(inside);
     let after = changed.iter().map(|&c| (Some(c), Filling::Word));
     let bare = each(Filling::Only).chain([(None, Filling::Least)]);
     let ways: Vec<_> = inside.chain(after).chain(bare).collect();
     ways.into_iter().flat_map(move |(lead, filling)| {
+        let held = held.clone().unwrap_or_default();
         edits.iter().map(move |edit| {
-            let text = Generator::new(Some(edit.span)).text(&old.root, filling);
-            lead.into_iter().chain(text.0).collect()
+            let mut generator = Generator::new(Some(edit.span));
+            generator.held.clone_from(&held);
+            lead.into_iter().chain(generator.text(&old.root, filling).0).collect()
         })
+    })
+}
+
+/// What the first edit forbids, if it writes such a lookahead as that of `(?:(?!-->).)*`.
+fn forbidden_word(new: &Regex, first: &Edit) -> Option<Vec<Char>> {
+    let written = Span::new(first.span.start, first.span.start + first.text.len());
+    new.root.descendants().find_map(|node| match &node.kind {
+        Kind::Look(Look { negated: true, behind: false }, body) if written.contains(node.span) => {
+            Some(Generator::new(None).text(body, Filling::Least).0).filter(|it| it.len() > 1)
+        }
+        _ => None,
     })
 }
 
