@@ -100,11 +100,41 @@ enum Term<'a> {
     },
 }
 
+/// How a term's matches may begin, whatever its conditions. It spares most walks of the term.
+#[derive(Clone, Copy, Default)]
+struct Opening {
+    classes: ClassSet,
+    may_be_empty: bool,
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct State {
     term: Id,
     behind: Vec<Id>,
     before: Option<Char>,
+}
+
+impl Opening {
+    fn of(term: &Term<'_>, known: &[Opening]) -> Self {
+        let of = |id: &Id| known[*id as usize];
+        match term {
+            Term::Nothing => Opening::default(),
+            Term::Set(classes) => Opening { classes: *classes, may_be_empty: false },
+            Term::Then(first, _) if !of(first).may_be_empty => of(first),
+            Term::Then(first, rest) => {
+                Opening { classes: of(first).classes | of(rest).classes, ..of(rest) }
+            }
+            Term::Either(branches) => {
+                branches.iter().map(of).fold(Opening::default(), |a, b| Opening {
+                    classes: a.classes | b.classes,
+                    may_be_empty: a.may_be_empty || b.may_be_empty,
+                })
+            }
+            Term::Repeat(body, min, _) if *min > 0 => of(body),
+            Term::Repeat(body, ..) => Opening { may_be_empty: true, ..of(body) },
+            _ => Opening { classes: ClassSet::EMPTY, may_be_empty: true },
+        }
+    }
 }
 
 struct Terms<'a> {
@@ -113,6 +143,8 @@ struct Terms<'a> {
     /// For each class, a character that no assertion of the pattern can tell from it.
     like: Vec<Char>,
     terms: Vec<Term<'a>>,
+    /// For each term.
+    openings: Vec<Opening>,
     ids: FxHashMap<Term<'a>, Id>,
     lookbehinds: Vec<Id>,
     lookbehind_depth: usize,
@@ -139,6 +171,7 @@ impl<'a> Terms<'a> {
             alphabet,
             like: like.collect(),
             terms: Vec::new(),
+            openings: Vec::new(),
             ids: FxHashMap::default(),
             lookbehinds: Vec::new(),
             lookbehind_depth: 0,
@@ -156,6 +189,7 @@ impl<'a> Terms<'a> {
         self.steps += 1;
         *self.ids.entry(term).or_insert_with_key(|term| {
             self.terms.push(term.clone());
+            self.openings.push(Opening::of(term, &self.openings));
             self.terms.len() as Id - 1
         })
     }
@@ -307,6 +341,7 @@ impl<'a> Terms<'a> {
     }
 
     fn reading<'b>(&'b mut self, state: &'b State, class: Option<Class>) -> Reading<'a, 'b> {
+        self.steps += 1;
         Reading { terms: self, state, class, depth: 0 }
     }
 }
@@ -329,8 +364,11 @@ impl<'a> Reading<'a, '_> {
 
     /// What is left of a term that consumes the next character.
     fn advance(&mut self, id: Id) -> Option<Id> {
+        if !self.class.is_some_and(|it| self.terms.openings[id as usize].classes.contains(it)) {
+            return Some(NOTHING);
+        }
         let left = match self.enter(id)? {
-            Term::Set(classes) if self.class.is_some_and(|class| classes.contains(class)) => EMPTY,
+            Term::Set(_) => EMPTY,
             Term::Then(first, rest) => self.advance_pair(first, rest)?,
             Term::Either(branches) => {
                 let left = branches.into_iter().map(|branch| self.advance(branch));
@@ -368,6 +406,9 @@ impl<'a> Reading<'a, '_> {
 
     /// What must hold after the next character for a term to match empty here.
     fn stay(&mut self, id: Id) -> Option<Id> {
+        if !self.terms.openings[id as usize].may_be_empty {
+            return Some(NOTHING);
+        }
         let conditions = match self.enter(id)? {
             Term::Nothing | Term::Set(_) => NOTHING,
             Term::Empty | Term::Repeat(_, 0, _) => EMPTY,
