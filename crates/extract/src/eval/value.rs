@@ -25,6 +25,8 @@ pub type RunId = usize;
 pub type Moment = u32;
 
 #[derive(Clone, Copy, Default)]
+// After a shorter tag, a value is copied in odd pieces, which stalls the processor.
+#[repr(u32)]
 pub enum Value<'m> {
     /// Nothing has been put here.
     #[default]
