@@ -7,6 +7,7 @@
 //!
 //! | Module | Step |
 //! |---|---|
+//! | [`bounded`] | Proves most linear patterns so from their tree. |
 //! | [`engine`] | Rewrites the pattern as its real engine does. |
 //! | [`model`] | Makes an automaton that keeps the order and the number of the backtracker's choices. |
 //! | [`paths`] | Keeps the paths that are really walked, and finds the ambiguity among them. |
@@ -21,6 +22,7 @@
 //! time linearity of regular expression matching based on backtracking".
 
 mod attack;
+mod bounded;
 mod build;
 mod cause;
 mod decide;
@@ -36,12 +38,12 @@ mod verdict;
 
 pub use engine::never_backtracks;
 use rexamine_matcher::automaton::Budget;
-use rexamine_matcher::syntax::{Kind, Mode, Node, Regex};
+use rexamine_matcher::syntax::{Mode, Regex};
 pub use verdict::{Attack, AttackPart, Cause, Growth, Severity, Slowdown, Stall};
 
 use self::attack::StepCounter;
 use self::engine::costs::Costs;
-use self::query::{HARMLESS_WORK, Query};
+use self::query::Query;
 
 /// `regex` must be valid.
 pub fn analyse(regex: &Regex, mode: Mode) -> Growth {
@@ -91,34 +93,6 @@ fn from_the_tree(regex: &Regex, mode: Mode) -> Option<Growth> {
         ));
     }
     let is_linear =
-        (engine::never_backtracks(regex) && mode != Mode::All) || is_bounded(&regex.root);
+        (engine::never_backtracks(regex) && mode != Mode::All) || bounded::is_bounded(regex, mode);
     is_linear.then_some(Growth::Linear)
-}
-
-/// A long word list takes many steps, but few for each of its nodes: its choices do not multiply.
-fn is_bounded(root: &Node) -> bool {
-    let steps = bounded_steps(root).0;
-    steps <= HARMLESS_WORK || steps.is_finite() && steps <= 2.0 * root.descendants().count() as f64
-}
-
-/// Upper bounds on the steps spent in `node` at one position, and on the ways out of it.
-fn bounded_steps(node: &Node) -> (f64, f64) {
-    let then = |(steps, ways): (f64, f64), next: (f64, f64)| (steps + ways * next.0, ways * next.1);
-    let children = node.children().map(bounded_steps);
-    match &node.kind {
-        Kind::Alternation(_) | Kind::Conditional(_) => {
-            children.fold((1.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1))
-        }
-        Kind::Repeat(repeat) => match repeat.max.filter(|&max| f64::from(max) < HARMLESS_WORK) {
-            Some(max) => {
-                let body = bounded_steps(&repeat.body);
-                (0..max).rev().fold((0.0, 1.0), |later, count| {
-                    let (steps, ways) = then(body, later);
-                    (steps, ways + f64::from(count >= repeat.min))
-                })
-            }
-            None => (f64::INFINITY, 1.0),
-        },
-        _ => children.fold((1.0, 1.0), then),
-    }
 }
