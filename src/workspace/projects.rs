@@ -226,6 +226,16 @@ impl Disk {
         path.starts_with(root) && self.marked_root(folder, language).is_none_or(|it| it == root)
     }
 
+    /// The system would look at each folder on the way again for every file.
+    fn real_path(&self, path: &Path) -> Option<PathBuf> {
+        remembered(&self.real_paths, path, |path| match (path.parent(), path.file_name()) {
+            (Some(folder), Some(name)) if !path.is_symlink() => {
+                Some(self.real_path(folder)?.join(name))
+            }
+            _ => path.canonicalize().ok(),
+        })
+    }
+
     fn top(&self, root: &Path) -> Option<PathBuf> {
         remembered(&self.tops, root, |root| git::top(root).map(Path::to_owned))
     }
@@ -265,8 +275,8 @@ impl Files for Disk {
 
     fn is_in_project(&self, path: &Path, root: &Path) -> bool {
         let leads_out = || {
-            let real = |path| remembered(&self.real_paths, path, |it| it.canonicalize().ok());
-            real(path).zip(real(root)).is_some_and(|(path, root)| !path.starts_with(root))
+            let real = self.real_path(path).zip(self.real_path(root));
+            real.is_some_and(|(path, root)| !path.starts_with(root))
         };
         let is_installed =
             || path.strip_prefix(root).is_ok_and(|it| it.iter().any(|part| part == "node_modules"));
