@@ -153,7 +153,8 @@ impl<'m> Machine<'m> {
         let (known, earlier) = (self.work.finds.known.len(), self.work.finds.oldest_store.take());
         let result = run(self);
         let is_fruitful = self.work.finds.known.len() > known
-            || self.work.finds.oldest_store.is_some_and(|born| born < start)
+            || reason != Reason::Result
+                && self.work.finds.oldest_store.is_some_and(|born| born < start)
             || self.has_pattern(&result);
         let taken = self.steps.taken - steps;
         let is_wasted = match reason {
