@@ -81,7 +81,8 @@ impl Project {
                 // Python's star gives no way to a name but to spell it, or to publish it.
                 let may_use = module.family != Family::Python
                     || module.file.path.ends_with("__init__.py")
-                        && self.can_be_published(Family::Python)
+                        && (self.can_be_published(Family::Python)
+                            || self.offers_exports(&module.file.path, Family::Python))
                     || taken
                         .iter()
                         .any(|(it, is_whole)| *is_whole || it.is_spelled_in(&module.file));
@@ -114,7 +115,8 @@ impl Project {
         let others = self.files.sources(&self.root, is_wanted).into_par_iter();
         let others = others.filter(|it| !named.contains(it.as_os_str()) && is_wanted());
         let others = others.filter(|path| families.contains(&family_of(path)));
-        others.filter_map(|path| self.files.source(&path).ok()).collect()
+        let others = others.filter_map(|path| self.files.source(&path).ok());
+        others.inspect(|file| self.note_computed_imports(file)).collect()
     }
 
     fn offers(&self, evaluated: &Evaluated, stakes: &Stakes<'_>) -> Vec<Offer> {

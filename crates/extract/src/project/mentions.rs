@@ -21,9 +21,9 @@ const STARS: [&str; 9] = [
     "...require(",
     "exports = require(",
 ];
-const QUOTES: [char; 3] = ['"', '\'', '`'];
+pub const QUOTES: [char; 3] = ['"', '\'', '`'];
 /// How far a line is followed either way. A generated file may be all one line.
-const MAX_LINE: usize = 200;
+pub const MAX_LINE: usize = 200;
 
 /// Up to here a search for each word is quicker than one for all.
 const FEW_WORDS: usize = 24;
@@ -159,7 +159,7 @@ fn occurrences(text: &str, word: &str) -> impl Iterator<Item = usize> {
     })
 }
 
-fn line_around(text: &str, at: usize) -> (&str, &str) {
+pub fn line_around(text: &str, at: usize) -> (&str, &str) {
     let before = &text[text.floor_char_boundary(at.saturating_sub(MAX_LINE))..at];
     let after = &text[at..text.floor_char_boundary(at + MAX_LINE)];
     let start = memchr::memrchr2(b'\n', b'\r', before.as_bytes()).map_or(0, |it| it + 1);

@@ -4,6 +4,7 @@
 //! some files, the others that could use their names are found by a search of the text, so that a
 //! file has the same patterns and uses however it is reached.
 
+mod computed;
 mod importers;
 mod leads;
 mod manifest;
@@ -27,6 +28,7 @@ use rustc_hash::FxHashMap;
 pub use single::extract;
 pub use stakes::TextMatters;
 
+use self::computed::ComputedImports;
 use self::manifest::Audience;
 use crate::eval::{self, Loader};
 use crate::ir::{Family, FileId, Module, Name};
@@ -73,6 +75,8 @@ pub struct Project {
     defined: Answers<(FileId, Name), bool>,
     starred: Answers<FileId, stars::Starred>,
     aliases: Mutex<FxHashMap<PathBuf, Arc<resolve::Aliases>>>,
+    /// Those of the files that have been read, for each language.
+    computed_imports: [Mutex<ComputedImports>; 3],
 }
 
 /// The files that one look at a project imported. The next parses only those that have changed.
@@ -128,30 +132,20 @@ impl Project {
     }
 
     pub fn after(imports: Imports, root: PathBuf, files: Arc<dyn Files>) -> Self {
-        let (
-            audiences,
-            has_no_regex_crate,
-            modules,
-            resolved,
-            submodules,
-            defined,
-            starred,
-            aliases,
-        ) = Default::default();
-        let (paths, earlier) = (Mutex::new(imports.paths), imports.modules);
         Project {
             root,
             files,
-            audiences,
-            has_no_regex_crate,
-            paths,
-            modules,
-            earlier,
-            resolved,
-            submodules,
-            defined,
-            starred,
-            aliases,
+            paths: Mutex::new(imports.paths),
+            earlier: imports.modules,
+            audiences: Default::default(),
+            has_no_regex_crate: OnceLock::new(),
+            modules: Mutex::default(),
+            resolved: Answers::default(),
+            submodules: Answers::default(),
+            defined: Answers::default(),
+            starred: Answers::default(),
+            aliases: Mutex::default(),
+            computed_imports: Default::default(),
         }
     }
 
@@ -203,6 +197,7 @@ impl Project {
                 }),
                 None => self.module(self.id_of(path), false)?,
             };
+            self.note_computed_imports(&module.file);
             let libraries = Libraries::new(module.family, functions);
             let observed = eval::evaluate(&module, self, &libraries, lists_offers);
             Ok(Evaluated::new(observed, &module, self.files.is_test(path, &self.root)))
@@ -214,6 +209,11 @@ impl Project {
                 owned.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message")
             ))
         })
+    }
+
+    fn note_computed_imports(&self, file: &File) {
+        let found = ComputedImports::of(file);
+        locked(&self.computed_imports[lower::family(file.language) as usize]).extend(found);
     }
 
     /// A Rust file need not be parsed if neither it nor its package names anything that takes a pattern.
@@ -309,7 +309,7 @@ impl Project {
         self.audience(family) == Audience::Public
     }
 
-    /// Whether other projects may import what the file at `path` exports.
+    /// Whether other projects, or a computed import, may take what the file at `path` exports.
     pub(crate) fn offers_exports(&self, path: &Path, family: Family) -> bool {
         let is_private = |part: &OsStr| {
             part.to_str().is_some_and(|it| it.starts_with('_') && !it.starts_with("__init__"))
@@ -317,6 +317,7 @@ impl Project {
         let inside = path.strip_prefix(&self.root).unwrap_or(path);
         self.audience(family) != Audience::Itself
             && !(family == Family::Python && inside.iter().any(is_private))
+            || locked(&self.computed_imports[family as usize]).may_load(path, &self.root)
     }
 }
 
