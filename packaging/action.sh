@@ -87,7 +87,9 @@ build() {
     fi
     # From the action's own folder, so that the scanned project's toolchain and cargo settings do not apply.
     cd "$checkout"
-    cargo install --locked --no-track --force --path . --root "$folder"
+    local features=--all-features
+    command -v make >/dev/null || features=--no-default-features
+    cargo install --locked --no-track --force "$features" --path . --root "$folder"
 }
 
 scan() {

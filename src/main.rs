@@ -1,6 +1,6 @@
 // A check makes many small allocations on every thread. With mimalloc it takes an eighth less time
 // than with the system's allocator, and with jemalloc a tenth less again.
-#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
+#[cfg(all(feature = "jemalloc", target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
 mod allocator {
     #[global_allocator]
     static ALLOCATOR: tikv_jemallocator::Jemalloc = tikv_jemallocator::Jemalloc;
