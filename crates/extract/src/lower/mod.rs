@@ -6,6 +6,8 @@ mod rust;
 
 use std::sync::Arc;
 
+pub use javascript::STAR_HELPERS;
+
 use crate::embedded::{self, Embedded};
 use crate::ir::{Builder, Family, Module, Span};
 use crate::limits::{Limit, MAX_BRACKETS, MAX_NESTING};

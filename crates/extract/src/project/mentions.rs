@@ -9,18 +9,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::eval::module_stem;
 use crate::ir::Family;
+use crate::lower::STAR_HELPERS;
 
-const STARS: [&str; 9] = [
-    "export *",
-    "import *",
-    "__exportStar",
-    "__reExport",
-    "_export_star",
-    "::*",
-    "macro_use",
-    "...require(",
-    "exports = require(",
-];
+const STARS: [&str; 6] =
+    ["export *", "import *", "::*", "macro_use", "...require(", "exports = require("];
 pub const QUOTES: [char; 3] = ['"', '\'', '`'];
 /// How far a line is followed either way. A generated file may be all one line.
 pub const MAX_LINE: usize = 200;
@@ -62,7 +54,10 @@ impl<'a> Words<'a> {
 
 /// Whether a module takes or hands on names that it does not spell.
 pub fn has_star(text: &str) -> bool {
-    STARS.iter().any(|it| memmem::find(text.as_bytes(), it.as_bytes()).is_some())
+    STARS
+        .iter()
+        .chain(&STAR_HELPERS)
+        .any(|it| memmem::find(text.as_bytes(), it.as_bytes()).is_some())
 }
 
 /// The same of the module whose name ends in `stem`.

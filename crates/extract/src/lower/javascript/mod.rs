@@ -8,6 +8,7 @@ mod modules;
 mod parse;
 mod statements;
 
+pub use modules::STAR_HELPERS;
 use oxc_allocator::Allocator;
 pub use parse::count_errors;
 

@@ -17,7 +17,7 @@ const INTEROP: &[&str] = &[
 ];
 
 /// What TypeScript, esbuild and SWC write for `export *`.
-const STARS: &[&str] = &["__exportStar", "__reExport", "_export_star"];
+pub const STAR_HELPERS: [&str; 3] = ["__exportStar", "__reExport", "_export_star"];
 
 pub fn declaration_in<'b, 'a>(statement: &'b Statement<'a>) -> Option<&'b Declaration<'a>> {
     match statement {
@@ -178,7 +178,7 @@ impl Lowering {
             return None;
         };
         let callee = self.builder.module.written(span(call.callee.span()));
-        let passes_on = STARS.iter().any(|it| callee.trim_end_matches("._").ends_with(it));
+        let passes_on = STAR_HELPERS.iter().any(|it| callee.trim_end_matches("._").ends_with(it));
         if !passes_on && !INTEROP.iter().any(|it| name.starts_with(it)) {
             return None;
         }
