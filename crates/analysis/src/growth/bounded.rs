@@ -130,3 +130,31 @@ impl Walk {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rexamine_matcher::syntax::Mode::{All, Fullmatch, Match, Search};
+    use rexamine_matcher::syntax::{self, Dialect, Pattern};
+
+    #[test]
+    fn a_loop_needs_a_fence_on_every_path() {
+        let cases = [
+            (All, r#"href="([^"]+)"\s*id=\d+"#, true),
+            (Fullmatch, r"[^/]+/(?:v|w-)\d*", true),
+            (Search, r"^\d+,\s*\d+(?=-\d+)", true),
+            (Search, r"\d+,", false),
+            (Search, r"(?:^|,|1)\d+,", false),
+            (Search, r"1,?\d+,", false),
+            (Match, r"\d+(?=,)\d+", false),
+            (Match, r"(?:\d+){2},", false),
+            (Match, r"(?:,\d+)+", false),
+            (Search, r"é[^,]+,|,[^,]+", false),
+            (Search, r"(?<=,\d+)a", false),
+            (Search, r",(\d+)\1", false),
+        ];
+        for (mode, text, is_bounded) in cases {
+            let parsed = syntax::parse(&Pattern::new(text, Dialect::Js, ""));
+            assert_eq!(super::is_bounded(parsed.valid().unwrap(), mode), is_bounded, "{text}");
+        }
+    }
+}

@@ -80,6 +80,13 @@ fn suggestions_come_with_a_plain_changed_input() {
         (Python, All, "<b [^>]*>", "<b [^<>]*>", "<b text<text>"),
         (Js, All, "<!--[^]*?-->", "<!--(?:(?!<!--)[^])*?-->", "<!-- text <!-- text -->"),
         (Js, Search, r"[A-Za-z_]\w*!", r"\b[A-Za-z_]\w*!", "2xtext!"),
+        (
+            Python,
+            Match,
+            r"a.*?<b>\s*\((.+?)\)",
+            r"a(?:(?!<b>).)*?<b>\s*\((.+?)\)",
+            "a text<b>text<b> (text)",
+        ),
         (Js, All, "<.*?>", r"<[^<\n\r]*?>", "<text<text>"),
     ] {
         let fix = fix(dialect, mode, old);

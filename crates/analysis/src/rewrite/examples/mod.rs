@@ -173,7 +173,7 @@ fn oddities<'a>(
     let each = |filling: fn(Char) -> Filling| changed.iter().map(move |&c| (None, filling(c)));
     let held = edits.first().and_then(|edit| forbidden_word(new, edit));
     let inside = each(Filling::Around).chain([(None, Filling::Echo)]);
-    let inside = held.iter().map(|_| (None, Filling::Held)).chain(inside);
+    let inside = inside.chain(held.is_some().then_some((None, Filling::Held)));
     let after = changed.iter().map(|&c| (Some(c), Filling::Word));
     let bare = each(Filling::Only).chain([(None, Filling::Least)]);
     let ways: Vec<_> = inside.chain(after).chain(bare).collect();
