@@ -86,8 +86,9 @@ impl Project {
                     || taken
                         .iter()
                         .any(|(it, is_whole)| *is_whole || it.is_spelled_in(&module.file));
-                let evaluated =
-                    may_use.then(|| self.evaluate(&module.file.path, true).ok()).flatten();
+                let evaluate =
+                    || self.evaluate_with(&module.file.path, true, || Ok(module.clone()));
+                let evaluated = may_use.then(evaluate).and_then(Result::ok);
                 let calls_out = evaluated.as_ref().is_some_and(|it| calls_out(&it.observed));
                 let mut next = self.passed_on(taker, calls_out);
                 match distance < MAX_IMPORTER_DISTANCE {

@@ -188,6 +188,15 @@ impl Project {
     }
 
     fn evaluate(&self, path: &Path, lists_offers: bool) -> Result<Evaluated, String> {
+        self.evaluate_with(path, lists_offers, || self.module(self.id_of(path), false))
+    }
+
+    fn evaluate_with(
+        &self,
+        path: &Path,
+        lists_offers: bool,
+        lowered: impl FnOnce() -> Lowered,
+    ) -> Result<Evaluated, String> {
         let work = || {
             let functions = self.files.functions(path);
             let module = match self.rust_without_patterns(path).filter(|_| functions.is_empty()) {
@@ -195,7 +204,7 @@ impl Project {
                     id: self.id_of(path),
                     ..Module::empty(file, Family::Rust, None)
                 }),
-                None => self.module(self.id_of(path), false)?,
+                None => lowered()?,
             };
             self.note_computed_imports(&module.file);
             let libraries = Libraries::new(module.family, functions);
