@@ -1,5 +1,5 @@
 // A check makes many small allocations on every thread. With mimalloc it takes an eighth less time
-// than with the system's allocator, and with jemalloc a tenth less again.
+// than with the system's allocator, and with jemalloc 4 to 12% less again.
 #[cfg(all(feature = "jemalloc", target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
 mod allocator {
     #[global_allocator]
