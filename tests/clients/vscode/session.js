@@ -44,12 +44,30 @@ async function type(uri, range, text) {
 }
 
 /**
+ * The editor itself sometimes cancels a request to its providers. A user would ask again.
+ * @template T
+ * @param {string} command
+ * @param {unknown[]} args
+ * @returns {Promise<T>}
+ */
+async function ask(command, ...args) {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await commands.executeCommand(command, ...args);
+    } catch (error) {
+      if (tries === 5 || !(error instanceof Error) || error.name !== "Canceled") throw error;
+      await sleep(500);
+    }
+  }
+}
+
+/**
  * @param {vscode.Uri} uri
  * @param {vscode.Range} range
  */
 async function quickFix(uri, range) {
   /** @type {vscode.CodeAction[]} */
-  const actions = await commands.executeCommand("vscode.executeCodeActionProvider", uri, range, "quickfix");
+  const actions = await ask("vscode.executeCodeActionProvider", uri, range, "quickfix");
   const fix = actions.find((action) => action.title.startsWith("Fix:"));
   assert(fix?.edit && (await workspace.applyEdit(fix.edit)), JSON.stringify(actions));
 }
@@ -59,7 +77,7 @@ async function hoverFixAndSave(document) {
   const { uri } = document;
   const [{ range }] = await awaitRules(uri, ["exponential-backtracking"]);
   /** @type {vscode.Hover[]} */
-  const hovers = await commands.executeCommand("vscode.executeHoverProvider", uri, range.start);
+  const hovers = await ask("vscode.executeHoverProvider", uri, range.start);
   const texts = hovers.flatMap((hover) => hover.contents).map((it) => (typeof it === "string" ? it : it.value));
   assert.match(texts.join(), /exponential/);
   await quickFix(uri, range);
