@@ -61,10 +61,11 @@ impl<'m> Machine<'m> {
             }
             Value::Object(id) if self.heap.objects[*id].shape != Shape::Map => {
                 let found = self.field(*id, name);
-                // A method may yet cache a pattern there.
+                // A method may yet cache a pattern there. The class's own are then run again.
                 if self.heap.objects[*id].shape == Shape::Class
                     && found.as_ref().is_none_or(|it| it.may_be(&Value::is_nothing))
                     && !self.is_entered(*id)
+                    && !self.frame().this.is(&object)
                 {
                     self.work.asked_of_unknowns.insert(hashed(name));
                 }
