@@ -50,8 +50,7 @@ impl Before {
     const NOTHING: Before = Before { ascii: 0, has_wide: false, is_pinned: true };
 
     fn one_of(chars: &CharSet, is_pinned: bool) -> Before {
-        let has_wide = chars.ranges().last().is_some_and(|range| range.1 >= 128);
-        Before { ascii: chars.ascii(), has_wide, is_pinned }
+        Before { ascii: chars.ascii(), has_wide: chars.has_wide(), is_pinned }
     }
 
     fn or(self, other: Before) -> Before {

@@ -7,7 +7,7 @@
 //!
 //! | Module | Step |
 //! |---|---|
-//! | [`bounded`] | Proves most linear patterns so from their tree. |
+//! | [`bounded`] | Proves many linear patterns so from their tree. |
 //! | [`engine`] | Rewrites the pattern as its real engine does. |
 //! | [`model`] | Makes an automaton that keeps the order and the number of the backtracker's choices. |
 //! | [`paths`] | Keeps the paths that are really walked, and finds the ambiguity among them. |

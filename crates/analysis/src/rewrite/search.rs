@@ -102,13 +102,9 @@ impl<'a> Search<'a> {
         for Candidate { edits, standing } in candidates {
             if matches!(standing, Standing::Lossy | Standing::Bound) || self.equivalence.is_spent()
             {
-                let may_differ = standing != Standing::SafeOnly;
-                unsafe_ones.extend(may_differ.then_some((
-                    Difference::Results,
-                    standing,
-                    edits,
-                    None,
-                )));
+                if standing != Standing::SafeOnly {
+                    unsafe_ones.push((Difference::Results, standing, edits, None));
+                }
                 continue;
             }
             let Some(draft) = self.attempt(&old.draft, &edits) else { continue };

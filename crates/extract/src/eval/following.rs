@@ -152,6 +152,7 @@ impl<'m> Machine<'m> {
         let (start, steps, key) = (self.now(), self.steps.taken, self.key_of(closure));
         let (known, earlier) = (self.work.finds.known.len(), self.work.finds.oldest_store.take());
         let result = run(self);
+        // Where a pattern waits for the result, to fill a cache on the way is no progress.
         let is_fruitful = self.work.finds.known.len() > known
             || reason != Reason::Result
                 && self.work.finds.oldest_store.is_some_and(|born| born < start)

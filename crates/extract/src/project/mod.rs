@@ -188,7 +188,9 @@ impl Project {
     }
 
     fn evaluate(&self, path: &Path, lists_offers: bool) -> Result<Evaluated, String> {
-        self.evaluate_with(path, lists_offers, || self.module(self.id_of(path), false))
+        self.evaluate_with(path, lists_offers, || {
+            self.module(self.id_of(path), false).inspect(|it| self.note_computed_imports(&it.file))
+        })
     }
 
     fn evaluate_with(
@@ -206,7 +208,6 @@ impl Project {
                 }),
                 None => lowered()?,
             };
-            self.note_computed_imports(&module.file);
             let libraries = Libraries::new(module.family, functions);
             let observed = eval::evaluate(&module, self, &libraries, lists_offers);
             Ok(Evaluated::new(observed, &module, self.files.is_test(path, &self.root)))

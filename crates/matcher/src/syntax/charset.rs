@@ -112,9 +112,8 @@ impl CharSet {
     }
 
     pub fn intersects(&self, other: &CharSet) -> bool {
-        let is_wide = |set: &CharSet| set.ranges().last().is_some_and(|range| range.1 >= 128);
         self.ascii() & other.ascii() != 0
-            || is_wide(self) && is_wide(other) && self.common_ranges(other).next().is_some()
+            || self.has_wide() && other.has_wide() && self.common_ranges(other).next().is_some()
     }
 
     pub fn difference(&self, other: &CharSet) -> CharSet {
@@ -146,6 +145,12 @@ impl CharSet {
     #[inline]
     pub fn ascii(&self) -> u128 {
         u128::from(self.ascii[1]) << 64 | u128::from(self.ascii[0])
+    }
+
+    /// Whether it has a member past those.
+    #[inline]
+    pub fn has_wide(&self) -> bool {
+        self.ranges().last().is_some_and(|range| range.1 >= 128)
     }
 
     fn common_ranges<'a>(&'a self, other: &'a CharSet) -> impl Iterator<Item = (Char, Char)> + 'a {
