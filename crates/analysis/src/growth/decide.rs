@@ -89,6 +89,9 @@ fn examine(
         if exponential.is_empty() || !attacks.has_shown_all(&exponential) {
             coarse.add_polynomial(None, budget);
         }
+        if abstraction == Abstraction::Looped {
+            attacks.coarse_steps = COARSE_STEPS - budget.left();
+        }
         let coarse = &coarse;
         let left = narrow_down(coarse, attacks);
         let outcome = if coarse.is_complete && left.is_empty() && coarse.model.is_sound {

@@ -63,6 +63,8 @@ pub struct Slowdown {
     pub is_trailing_run: bool,
     /// It is proved that no text up to this length takes a tenth of a second.
     pub harmless_length: usize,
+    /// What it took to find the ambiguity, before any refining.
+    pub coarse_steps: u64,
 }
 
 /// What the attack does to a call.

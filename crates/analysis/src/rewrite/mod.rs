@@ -28,7 +28,7 @@ use draft::Draft;
 use equivalence::{Difference, Equivalence};
 use examples::Examples;
 use rexamine_matcher::syntax::{Dialect, Edit, Text};
-use search::{Mended, Search};
+use search::{Mended, Search, can_afford};
 pub use targets::Targets;
 pub use usage::Usage;
 
@@ -71,7 +71,7 @@ impl Fix {
 pub fn repair(analysis: &Analysis, usage: &Usage, targets: Targets) -> Option<Fix> {
     let regex = analysis.regex().filter(|regex| regex.dialect != Dialect::Sre)?;
     let slow = usage.modes.iter().filter_map(|&mode| analysis.growth(mode)?.slowdown());
-    let slowdown = slow.max_by_key(|slowdown| slowdown.severity)?;
+    let slowdown = slow.max_by_key(|slowdown| slowdown.severity).filter(|it| can_afford(it))?;
 
     let original = Draft::new(&analysis.pattern, regex);
     let (equivalence, examples) =

@@ -31,6 +31,11 @@ const CAREFUL_STEPS: u64 = 60_000;
 const MAX_ATTEMPTS: usize = 64;
 const SHORT_PATTERN: usize = 30;
 
+/// Each rewrite is analysed again, at much the same cost as the original.
+pub fn can_afford(slowdown: &Slowdown) -> bool {
+    slowdown.coarse_steps < CAREFUL_STEPS
+}
+
 /// A draft, and how it differs from the original.
 pub struct Mended {
     pub draft: Draft,

@@ -145,7 +145,14 @@ impl Alphabet {
     }
 }
 
-/// The places of the ones in `word`.
+/// The places of the ones in `words`, which are a set of bits.
+#[inline]
+pub fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
+    let in_word = |(index, &word): (usize, &u64)| bits(word.into()).map(move |it| 64 * index + it);
+    words.iter().enumerate().flat_map(in_word)
+}
+
+#[inline]
 fn bits(mut word: u128) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let place = (word != 0).then(|| word.trailing_zeros() as usize)?;
@@ -160,8 +167,11 @@ pub struct ClassSet([u64; MAX_CLASSES / 64]);
 impl ClassSet {
     pub const EMPTY: ClassSet = ClassSet([0; MAX_CLASSES / 64]);
 
+    #[inline]
     pub fn single(class: Class) -> Self {
-        [class].into_iter().collect()
+        ClassSet(std::array::from_fn(|word| {
+            u64::from(word == usize::from(class / 64)) << (class % 64)
+        }))
     }
 
     #[inline]
@@ -180,10 +190,12 @@ impl ClassSet {
     }
 
     #[inline]
-    pub fn is_single(&self) -> bool {
+    pub fn has_several(&self) -> bool {
         // Counting bits is slow without the instruction for it.
-        let filled = self.0.iter().filter(|&&word| word != 0).count();
-        filled == 1 && self.0.iter().fold(0, |bits, word| bits | word).is_power_of_two()
+        let [low, high] =
+            [0, 2].map(|at| u128::from(self.0[at + 1]) << 64 | u128::from(self.0[at]));
+        let both = low | high;
+        both & both.wrapping_sub(1) != 0 || low != 0 && high != 0
     }
 
     #[inline]

@@ -21,10 +21,10 @@ use std::hash::Hash;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// Nodes are numbered from 0 in the order that they are reached.
-pub struct Bfs<N, L> {
+pub struct Bfs<N, L, I = FxHashMap<N, u32>> {
     nodes: Vec<N>,
     links: Vec<Option<Link<L>>>,
-    ids: FxHashMap<N, u32>,
+    ids: I,
     /// The nodes from here on are the queue.
     visited: usize,
     deferred: Vec<(u32, L, N)>,
@@ -43,17 +43,37 @@ pub struct Path<N, L> {
     pub labels: Vec<L>,
 }
 
+/// Where a search keeps the number of each node.
+pub trait Numbering<N> {
+    fn number(&self, node: N) -> Option<u32>;
+    /// A node that has none is given `fresh`.
+    fn number_or(&mut self, node: N, fresh: u32) -> u32;
+}
+
+impl<N: Eq + Hash> Numbering<N> for FxHashMap<N, u32> {
+    fn number(&self, node: N) -> Option<u32> {
+        self.get(&node).copied()
+    }
+
+    #[inline]
+    fn number_or(&mut self, node: N, fresh: u32) -> u32 {
+        *self.entry(node).or_insert(fresh)
+    }
+}
+
 impl<N: Copy + Eq + Hash, L: Copy> Bfs<N, L> {
     pub fn new(starts: impl IntoIterator<Item = N>) -> Self {
         // Most searches fit, and so never grow.
         const ROOM: usize = 56;
-        let mut search = Bfs {
-            nodes: Vec::with_capacity(ROOM),
-            links: Vec::with_capacity(ROOM),
-            ids: FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher),
-            visited: 0,
-            deferred: Vec::new(),
-        };
+        Bfs::with_numbering(FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher), ROOM, starts)
+    }
+}
+
+impl<N: Copy, L: Copy, I: Numbering<N>> Bfs<N, L, I> {
+    /// With `room` for so many nodes.
+    pub fn with_numbering(ids: I, room: usize, starts: impl IntoIterator<Item = N>) -> Self {
+        let (nodes, links) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        let mut search = Bfs { nodes, links, ids, visited: 0, deferred: Vec::new() };
         starts.into_iter().for_each(|start| _ = search.insert(start, None));
         search
     }
@@ -80,7 +100,7 @@ impl<N: Copy + Eq + Hash, L: Copy> Bfs<N, L> {
     /// Follows an edge once the queue is empty. Deferring the edges that read a letter, and not the
     /// empty ones, visits nodes by the length of their word.
     pub fn defer(&mut self, from: u32, label: L, node: N) {
-        if !self.ids.contains_key(&node) {
+        if self.id(node).is_none() {
             self.deferred.push((from, label, node));
         }
     }
@@ -88,7 +108,7 @@ impl<N: Copy + Eq + Hash, L: Copy> Bfs<N, L> {
     #[inline]
     fn insert(&mut self, node: N, link: Option<Link<L>>) -> (u32, bool) {
         let fresh = self.nodes.len() as u32;
-        let id = *self.ids.entry(node).or_insert(fresh);
+        let id = self.ids.number_or(node, fresh);
         if id == fresh {
             self.nodes.push(node);
             self.links.push(link);
@@ -103,7 +123,7 @@ impl<N: Copy + Eq + Hash, L: Copy> Bfs<N, L> {
     }
 
     pub fn id(&self, node: N) -> Option<u32> {
-        self.ids.get(&node).copied()
+        self.ids.number(node)
     }
 
     /// How many edges lie between a start and the node.

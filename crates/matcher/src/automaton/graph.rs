@@ -135,8 +135,9 @@ impl Graph {
 /// Groups the classes that no assertion tells apart, each group with one of its characters.
 pub(super) fn kinds(alphabet: &Alphabet, guard_sets: &[CharSet]) -> Vec<(Char, ClassSet)> {
     let splitters = guard_sets.iter().map(|set| alphabet.classes_in(set));
-    let blocks = Partition::of(alphabet.all(), splitters).into_sorted();
-    blocks.into_iter().filter_map(|it| Some((alphabet.example(it.first()?), it))).collect()
+    let mut partition = Partition::default();
+    let blocks = partition.split_sorted(alphabet.all(), splitters).iter();
+    blocks.filter_map(|&it| Some((alphabet.example(it.first()?), it))).collect()
 }
 
 /// What may come after a position, as [`Neighbours`] has it: the character, whether it is the

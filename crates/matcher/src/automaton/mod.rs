@@ -17,8 +17,8 @@ mod scan;
 mod shift_and;
 mod wide_parts;
 
-pub use alphabet::{Alphabet, Class, ClassSet};
-pub use bfs::{Bfs, Path};
+pub use alphabet::{Alphabet, Class, ClassSet, ones};
+pub use bfs::{Bfs, Numbering, Path};
 pub use budget::{Budget, Exhausted, Limited};
 pub use freeness::{Affix, Freeness, freeness};
 pub use graph::Graph;

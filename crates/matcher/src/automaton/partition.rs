@@ -1,72 +1,60 @@
 //! Partition refinement: groups the classes that no one of some sets tells apart.
 //!
-//! Refining `{a, b, c}` by `{a, b}` and then by `{a, b, d}` leaves the blocks `{a, b}` and `{c}`.
+//! Splitting `{a, b, c}` by `{a, b}` and by `{a, b, d}` leaves the blocks `{a, b}` and `{c}`.
 //! A construction then needs one transition for each block, not one for each class.
 
 use super::ClassSet;
 
-/// Disjoint sets of classes, in no particular order.
+/// Room to work in, which one split leaves to the next.
 #[derive(Clone, Debug, Default)]
-pub struct Partition {
-    blocks: Vec<ClassSet>,
-    /// Neighbouring states mostly read the same set, and a second refinement by it changes nothing.
-    last_splitter: ClassSet,
-    /// Classes that are known to be a block each. Most splitters are one letter.
-    alone: ClassSet,
-}
+pub struct Partition(Vec<ClassSet>);
 
 impl Partition {
-    /// The coarsest partition of `classes` in which no block straddles one of `splitters`.
-    pub fn of(classes: ClassSet, splitters: impl IntoIterator<Item = ClassSet>) -> Self {
-        let mut partition = Partition::default();
-        partition.reset(classes);
-        splitters.into_iter().for_each(|splitter| _ = partition.refine(splitter));
-        partition
-    }
-
-    /// Starts again from one block, and keeps the allocation.
-    pub fn reset(&mut self, classes: ClassSet) {
-        self.blocks.clear();
-        self.blocks.push(classes);
-        (self.last_splitter, self.alone) = Default::default();
-    }
-
-    /// Splits each block that straddles `splitter`. Returns how many blocks it looked at.
+    /// The coarsest partition of `classes` in which no block straddles one of `splitters`, in no
+    /// particular order.
     #[inline]
-    pub fn refine(&mut self, splitter: ClassSet) -> usize {
-        let mut left = splitter - self.alone;
-        if left.is_empty() || std::mem::replace(&mut self.last_splitter, splitter) == splitter {
-            return 0;
-        }
-        if left.is_single() {
-            self.alone = self.alone | left;
-        }
-        let count = self.blocks.len();
-        for index in 0..count {
-            let (inside, outside) = (self.blocks[index] & left, self.blocks[index] - left);
-            if inside.is_empty() {
-                continue;
+    pub fn split(
+        &mut self,
+        classes: ClassSet,
+        splitters: impl Iterator<Item = ClassSet>,
+    ) -> &[ClassSet] {
+        self.0.clear();
+        self.0.push(classes);
+        // Most splitters are one letter, or the same set as the one before.
+        let (mut letters, mut last) = (ClassSet::EMPTY, ClassSet::EMPTY);
+        splitters.for_each(|splitter| {
+            if !splitter.has_several() {
+                letters = letters | splitter;
+            } else if std::mem::replace(&mut last, splitter) != splitter {
+                self.refine(splitter);
             }
-            if !outside.is_empty() {
-                // The rest stays in front, where the next letter is likeliest to be found.
-                self.blocks[index] = outside;
-                self.blocks.push(inside);
-            }
-            left = left - inside;
-            if left.is_empty() {
-                return index + 1;
-            }
-        }
-        count
+        });
+        self.0.retain_mut(|block| {
+            *block = *block - letters;
+            !block.is_empty()
+        });
+        self.0.extend((letters & classes).iter().map(ClassSet::single));
+        &self.0
     }
 
-    pub fn blocks(&self) -> &[ClassSet] {
-        &self.blocks
+    /// The same by their lowest class, which puts the most readable examples first.
+    pub fn split_sorted(
+        &mut self,
+        classes: ClassSet,
+        splitters: impl Iterator<Item = ClassSet>,
+    ) -> &[ClassSet] {
+        self.split(classes, splitters);
+        self.0.sort_unstable_by_key(ClassSet::first);
+        &self.0
     }
 
-    /// The blocks by their lowest class, which puts the most readable examples first.
-    pub fn into_sorted(mut self) -> Vec<ClassSet> {
-        self.blocks.sort_unstable_by_key(ClassSet::first);
-        self.blocks
+    fn refine(&mut self, splitter: ClassSet) {
+        for index in 0..self.0.len() {
+            let (inside, outside) = (self.0[index] & splitter, self.0[index] - splitter);
+            if !inside.is_empty() && !outside.is_empty() {
+                self.0[index] = outside;
+                self.0.push(inside);
+            }
+        }
     }
 }

@@ -40,7 +40,10 @@ impl WideParts {
                 .last()
                 .is_some_and(|&(first, last)| last >= FIRST && (first > FIRST || last < max))
         };
-        let sets: Vec<_> = sets.iter().copied().filter(splits).collect();
+        // `\w` and `[\w-]` are alike here.
+        let mut sets: Vec<_> = sets.iter().copied().filter(splits).collect();
+        sets.sort_by_key(|set| (wide_ranges(set).len(), wide_ranges(set)[0].1));
+        sets.dedup_by(|a, b| wide_ranges(a) == wide_ranges(b));
         KEPT.with_borrow_mut(|kept| {
             let is_same = |(key, _): &&(Key, _)| {
                 key.0 == max

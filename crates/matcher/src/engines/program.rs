@@ -151,6 +151,17 @@ impl Program {
         first.into_iter().chain(second)
     }
 
+    /// If the choice at `pc` is that of a loop over one set: the set, its instruction and the exit.
+    pub(super) fn set_loop(&self, pc: usize) -> Option<(&CharSet, usize, usize)> {
+        let &Inst::Split(first, second) = &self.insts[pc] else { return None };
+        [(first, second), (second, first)].into_iter().find_map(|(body, exit)| {
+            let Inst::Set { chars, backward: false } = &self.insts[body] else { return None };
+            let comes_back =
+                body + 1 == pc || matches!(self.insts[body + 1], Inst::Jump(to) if to == pc);
+            comes_back.then_some((chars, body, exit))
+        })
+    }
+
     /// Every match begins with one of these.
     pub(super) fn openers(&self) -> Option<CharSet> {
         self.first_chars(0, 1 << 16)

@@ -4,6 +4,10 @@
 //! the default choices write `aa`; the last alternative and two iterations write `bcbcbc`.
 //! Assertions and priorities are not checked, so a caller that needs a match must run the pattern.
 
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
 use super::{Assertion, Char, CharSet, GroupKind, Kind, Look, Node, Reference, Repeat, Text};
 
 /// The nodes that a walk may visit for each character that it may write.
@@ -63,10 +67,18 @@ pub struct Sample {
 
 /// A sample of `node`, of at most `max_length` characters.
 pub fn sample<'a>(node: &'a Node, choices: &mut impl Choices<'a>, max_length: usize) -> Sample {
-    let (text, pending, captures) = Default::default();
+    let (text, (pending, captured, captures)) = (Vec::with_capacity(128), Default::default());
     let visits_left = max_length.saturating_add(1).saturating_mul(VISITS_PER_CHAR);
-    let mut walk =
-        Walk { choices, max_length, visits_left, text, pending, captures, has_gap: false };
+    let mut walk = Walk {
+        choices,
+        max_length,
+        visits_left,
+        text,
+        pending,
+        captured,
+        captures,
+        has_gap: false,
+    };
     let finished = walk.write(node).is_some();
     let mut text = walk.text;
     text.append(&mut walk.pending);
@@ -82,8 +94,9 @@ struct Walk<'c, C> {
     text: Vec<Char>,
     /// What a lookahead wants next, in case nothing else follows.
     pending: Vec<Char>,
-    /// By group number.
-    captures: Vec<Vec<Char>>,
+    /// What the groups have captured, one after another, and where the last is by group number.
+    captured: SmallVec<[Char; 64]>,
+    captures: SmallVec<[Range<usize>; 8]>,
     has_gap: bool,
 }
 
@@ -118,12 +131,15 @@ impl<'a, C: Choices<'a>> Walk<'_, C> {
             }
             Kind::Group(GroupKind::Capture(group), body) => {
                 self.write(body)?;
-                self.captures.resize(self.captures.len().max(group + 1), Vec::new());
-                self.text[start..].clone_into(&mut self.captures[*group]);
+                self.captures.resize(self.captures.len().max(group + 1), 0..0);
+                let first = self.captured.len();
+                self.captured.extend_from_slice(&self.text[start..]);
+                self.captures[*group] = first..self.captured.len();
             }
             Kind::Reference(reference) => {
                 let group = self.choices.referent(reference);
-                self.text.extend(group.and_then(|it| self.captures.get(it)).into_iter().flatten());
+                let capture = group.and_then(|it| self.captures.get(it)).cloned();
+                self.text.extend(&self.captured[capture.unwrap_or(0..0)]);
             }
             Kind::Look(look, body) => match self.choices.lookaround(*look, &self.text) {
                 Lookaround::Skip => {}

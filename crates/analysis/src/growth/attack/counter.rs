@@ -9,7 +9,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use rexamine_matcher::automaton::{Budget, Exhausted, Limited};
-use rexamine_matcher::engines::backtrack::{Backtracker, Group, Memory, Thread, Verdict};
+use rexamine_matcher::engines::backtrack::{Backtracker, Group, Memory, Stride, Thread, Verdict};
 use rexamine_matcher::engines::program::{Inst, Program};
 use rexamine_matcher::syntax::{Char, Dialect, Mode, Node, Regex};
 use rustc_hash::{FxHashSet, FxHasher};
@@ -45,6 +45,7 @@ pub struct StepCounter {
     mode: Mode,
     /// For each instruction that is a choice: what to do there, and its cost on top of its step.
     choices: Vec<(Role, f64)>,
+    strides: Vec<Option<Box<Stride>>>,
     step: f64,
     /// Whether one automaton runs all the attempts of a search.
     is_automaton: bool,
@@ -73,8 +74,14 @@ impl StepCounter {
                 _ => (role, costs.of_choice(*span)),
             }
         };
+        let choices: Vec<_> =
+            junctions(&program).into_iter().zip(&program.spans).map(choice).collect();
+        let stride = |(pc, (role, _)): (usize, &(Role, f64))| {
+            (*role == Role::Junction).then(|| Stride::at(&program, pc).map(Box::new))?
+        };
         Ok(StepCounter {
-            choices: junctions(&program).into_iter().zip(&program.spans).map(choice).collect(),
+            strides: choices.iter().enumerate().map(stride).collect(),
+            choices,
             referenced: live_groups(&program)?,
             failures: Failures::new(program.insts.len()),
             watched: Vec::new(),
@@ -109,12 +116,16 @@ impl StepCounter {
             attempts,
             attempt: 0,
             extra: 0.0,
+            last_stride: 0,
+            strode: 0,
             attempt_start: 0.0,
             cost: Cost::default(),
         };
-        let mut matcher = Backtracker::new(&self.program, text, budget.left(), memo);
+        let mut matcher =
+            Backtracker::new(&self.program, text, budget.left(), memo).with_strides(&self.strides);
         let found = matcher.find(self.mode);
-        budget.spend(if found.is_ok() { matcher.steps as usize } else { usize::MAX })?;
+        let steps = matcher.steps + matcher.memory.strode;
+        budget.spend(if found.is_ok() { steps as usize } else { usize::MAX })?;
         Ok(Cost { has_match: !found?.is_empty(), ..matcher.memory.cost })
     }
 }
@@ -194,6 +205,9 @@ struct CostMemo<'a> {
     attempt: usize,
     /// The cost of choices, and of the work that was not done again.
     extra: f64,
+    /// The steps of the stride to the choice at hand, and of all those that led to a new one.
+    last_stride: u64,
+    strode: u64,
     attempt_start: f64,
     cost: Cost,
 }
@@ -253,7 +267,19 @@ impl Memory for CostMemo<'_> {
     }
 
     #[inline]
+    fn turns_pass(&mut self, pc: usize, turns: usize, steps: u64, on_return: u64) {
+        self.extra += turns as f64 * self.choices[pc].1 + steps as f64 * self.step;
+        self.last_stride = steps + on_return;
+    }
+
+    #[inline]
+    fn turns_fail(&mut self, steps: u64) {
+        self.extra += steps as f64 * self.step;
+    }
+
+    #[inline]
     fn choice(&mut self, thread: Thread, groups: &[Group], steps: u64) -> Verdict {
+        let stride = std::mem::take(&mut self.last_stride);
         if !self.attempts.contains(&self.attempt) {
             return Verdict::KnownToFail;
         }
@@ -271,6 +297,7 @@ impl Memory for CostMemo<'_> {
                     self.extra += cost;
                     return Verdict::KnownToFail;
                 }
+                self.strode += stride;
                 self.watched.push(Watched::Cost(slot, self.so_far(steps), self.guards.len()));
                 Verdict::Watch
             }

@@ -23,38 +23,36 @@ impl Counts {
         let pump = attack.parts.iter().map(|part| part.pump.len()).min().unwrap_or(0).max(1);
         let pumped = attack.parts.iter().flat_map(|part| part.pump.iter());
         let pumped = CharSet::from_ranges(pumped.map(|&c| (c, c)));
-        let pumps = |limit| (counted_length(root, &pumped, limit) / pump as f64).min(1e9) as usize;
-        Counts { loops_start: pumps(Limit::Min), end: pumps(Limit::Max) }
+        let [loops_start, end] =
+            counted_lengths(root, &pumped).map(|it| (it / pump as f64).min(1e9) as usize);
+        Counts { loops_start, end }
     }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Limit {
-    Min,
-    Max,
 }
 
 fn takes(node: &Node, c: Char) -> bool {
     matches!(&node.kind, Kind::Set(set) if set.chars.contains(c))
 }
 
-/// How much of a pump the pattern takes before its loops start, or before its counts end.
-fn counted_length(node: &Node, pumped: &CharSet, limit: Limit) -> f64 {
-    let inner = node.children().map(|child| counted_length(child, pumped, limit));
+/// How much of a pump the pattern takes before its loops start, and before its counts end.
+fn counted_lengths(node: &Node, pumped: &CharSet) -> [f64; 2] {
     let takes_pump =
         |node: &Node| matches!(&node.kind, Kind::Set(set) if set.chars.intersects(pumped));
+    let of_children = |join: fn(f64, f64) -> f64| {
+        let inner = node.children().map(|child| counted_lengths(child, pumped));
+        inner.fold([0.0; 2], |all, one| [join(all[0], one[0]), join(all[1], one[1])])
+    };
     match &node.kind {
-        Kind::Set(_) => f64::from(limit == Limit::Min && takes_pump(node)),
-        Kind::Alternation(_) => inner.fold(0.0, f64::max),
+        Kind::Set(_) => [f64::from(takes_pump(node)), 0.0],
+        Kind::Alternation(_) => of_children(f64::max),
         Kind::Repeat(repeat) => {
-            let count = repeat.max.filter(|_| limit == Limit::Max).unwrap_or(repeat.min);
-            if count > 1 && repeat.body.descendants().any(takes_pump) {
-                f64::from(count) * inner.sum::<f64>().max(repeat.body.min_length().max(1) as f64)
-            } else {
-                inner.sum()
-            }
+            let [least, most] = counted_lengths(&repeat.body, pumped);
+            let counts = [(repeat.min, least), (repeat.max.unwrap_or(repeat.min), most)];
+            counts.map(|(count, inner)| match count > 1 && least > 0.0 {
+                true => f64::from(count) * inner.max(repeat.body.min_length().max(1) as f64),
+                false => inner,
+            })
         }
-        _ => inner.sum(),
+        _ => of_children(|a, b| a + b),
     }
 }
 

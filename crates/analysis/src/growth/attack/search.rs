@@ -41,6 +41,8 @@ pub struct AttackSearch<'a> {
     worst: Option<Slowdown>,
     /// On the work of any attack, found or not.
     pub bound: Option<WorkBound>,
+    /// See [`Slowdown::coarse_steps`].
+    pub coarse_steps: u64,
 }
 
 impl<'a> AttackSearch<'a> {
@@ -58,6 +60,7 @@ impl<'a> AttackSearch<'a> {
             required: letters.iter().filter_map(|set| set.chars().last()).collect(),
             worst: None,
             bound: None,
+            coarse_steps: 0,
         }
     }
 
@@ -267,6 +270,7 @@ impl<'a> AttackSearch<'a> {
         let steps = HARMLESS_SECONDS / costs::seconds_per_node(regex);
         let proved = self.bound.map_or(0, |bound| bound.length_within(steps));
         worst.harmless_length = proved.min(worst.attack.stall_length / 2);
+        worst.coarse_steps = self.coarse_steps;
         worst.is_trailing_run = worst.cause.restarts
             && worst.cause.repeats.iter().any(|&run| cause::is_trailing_run(&regex.root, run));
         Some(worst)

@@ -53,6 +53,10 @@ pub struct Nfa {
     /// Whether each state stands for a reference or a conditional. The real matcher has no choice
     /// there, and takes just one of the edges.
     pub is_forced: Vec<bool>,
+    /// How many instructions lie on each state's ways, also on those that end in no edge.
+    pub instructions: Vec<u32>,
+    /// An empty match may be followed by a second attempt, which walks the same paths again.
+    pub has_retries: bool,
     /// The symbol for the end of the text.
     pub end: Class,
     /// The classes that the text can hold.
@@ -85,6 +89,8 @@ impl Nfa {
             offsets: vec![0],
             is_main: Vec::new(),
             is_forced: Vec::new(),
+            instructions: Vec::new(),
+            has_retries: false,
             end,
             letters,
         };
@@ -100,12 +106,14 @@ impl Nfa {
             keys: Vec::with_capacity(program.insts.len()),
             ids: FxHashMap::with_capacity_and_hasher(program.insts.len(), FxBuildHasher),
             pending: Vec::new(),
+            followed: 0,
             nfa,
         };
         builder.root(builder.lookbehinds.initial());
         while let Some(&key) = builder.keys.get(builder.nfa.len()) {
             builder.expand(key, budget)?;
             builder.nfa.offsets.push(builder.nfa.edges.len());
+            builder.nfa.instructions.push(std::mem::take(&mut builder.followed));
             builder.nfa.is_main.push(key.goal == MAIN);
             builder.nfa.is_forced.push(
                 program.spans.get(key.pc).is_some_and(|span| forced.contains(span))
@@ -179,6 +187,8 @@ struct Builder<'a> {
     keys: Vec<Key>,
     ids: FxHashMap<Key, StateId>,
     pending: Vec<Way>,
+    /// The instructions so far of the state that is being expanded.
+    followed: u32,
     nfa: Nfa,
 }
 
@@ -255,6 +265,7 @@ impl Builder<'_> {
             budget.spend(1 + way.edge.guards.len() / 4)?;
             let pc = way.pc;
             way.pc += 1;
+            self.followed += 1;
             match &program.insts[pc] {
                 Inst::Set { chars, .. } => {
                     let classes =
@@ -341,7 +352,10 @@ impl Builder<'_> {
         match self.mode {
             Mode::Fullmatch => edge.symbols = edge.symbols - self.nfa.letters,
             Mode::All if !from.is_empty => edge.target = Target::Resume(self.root(from.history)),
-            Mode::All if self.retries_empty => return,
+            Mode::All if self.retries_empty => {
+                self.nfa.has_retries = true;
+                return;
+            }
             Mode::All => return self.take(from, MAIN, edge),
             _ => {}
         }

@@ -1,7 +1,7 @@
 //! Everything in a graph of paths that could make the backtracker slow.
 
 use fixedbitset::FixedBitSet;
-use rexamine_matcher::automaton::{Budget, Limited};
+use rexamine_matcher::automaton::{Budget, Limited, ones};
 use rustc_hash::FxHashSet;
 
 use super::eda::Eda;
@@ -154,27 +154,23 @@ fn all_pairs(graph: &Graph<'_>, budget: &mut Budget) -> Limited<Vec<(NodeId, Nod
 
     budget.spend(graph.components.is_cyclic.len() * seconds.len() / 256)?;
     // For each component, which of `seconds` it can reach.
-    let mut reaches =
-        vec![FixedBitSet::with_capacity(seconds.len()); graph.components.is_cyclic.len()];
-    seconds
-        .iter()
-        .enumerate()
-        .for_each(|(index, second)| reaches[graph.component(second.0) as usize].insert(index));
+    let words = seconds.len().div_ceil(64);
+    let row = |node| graph.component(node) as usize * words;
+    let mut reaches = vec![0_u64; graph.components.is_cyclic.len() * words];
+    for (index, &(second, _)) in seconds.iter().enumerate() {
+        reaches[row(second) + index / 64] |= 1 << (index % 64);
+    }
     for &node in &graph.components.order {
         budget.spend(1 + graph.moves(node).len() * seconds.len() / 256)?;
-        let (later, own) = reaches.split_at_mut(graph.component(node) as usize);
-        for reached in
-            graph.moves(node).iter().filter_map(|step| later.get(graph.component(step.to) as usize))
-        {
-            own[0].union_with(reached);
+        for step in graph.exits(node) {
+            (0..words).for_each(|word| reaches[row(node) + word] |= reaches[row(step.to) + word]);
         }
     }
 
     let mut pairs = Vec::new();
     for first in looping {
         let first_letters = letters(first);
-        for (second, second_letters) in
-            reaches[graph.component(first) as usize].ones().map(|index| seconds[index])
+        for (second, second_letters) in ones(&reaches[row(first)..][..words]).map(|it| seconds[it])
         {
             budget.spend(2)?;
             if !(first_letters & second_letters).is_empty() && can_chain(graph, first, second) {

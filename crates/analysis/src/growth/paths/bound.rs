@@ -11,6 +11,8 @@ use smallvec::SmallVec;
 use super::ambiguity::Ambiguity;
 use super::graph::{Graph, Move, NodeId};
 
+const INSTRUCTIONS_AN_EDGE: usize = 4;
+
 /// The most steps on a text of a given length. A step is one node and a few of its edges.
 pub struct WorkBound {
     polynomial: Polynomial,
@@ -30,8 +32,10 @@ impl WorkBound {
             let own = bound.of_component(graph, members, &work, &mut letters);
             work.push(own);
         }
+        let attempts = if graph.reverse.nfa().has_retries { 2.0 } else { 1.0 };
+        bound.dearest_node *= attempts;
         bound.polynomial = if found.edas.is_empty() {
-            work[graph.component(0) as usize]
+            work[graph.component(0) as usize].times(attempts)
         } else {
             Polynomial::ENDLESS
         };
@@ -74,12 +78,14 @@ impl WorkBound {
         let mut is_deterministic = true;
         let succeeds = graph.node(members[0]).succeeds;
         for &node in members {
-            let edges = graph.reverse.nfa().edges(graph.node(node).state).len();
+            let (nfa, state) = (graph.reverse.nfa(), graph.node(node).state);
+            let instructions = nfa.instructions[state as usize] as usize;
+            let edges = nfa.edges(state).len().max(instructions / INSTRUCTIONS_AN_EDGE);
             let own = Polynomial::constant(1.0 + edges.max(graph.moves(node).len()) as f64 / 4.0);
             self.dearest_node = self.dearest_node.max(own.0[0]);
-            letters.reset(graph.reverse.nfa().letters);
-            graph.moves(node).iter().for_each(|step| _ = letters.refine(step.letters));
-            for letter in letters.blocks().iter().filter_map(|block| block.first()) {
+            let blocks =
+                letters.split(nfa.letters, graph.moves(node).iter().map(|step| step.letters));
+            for letter in blocks.iter().filter_map(|block| block.first()) {
                 let takes = |step: &&Move| step.letters.contains(letter);
                 let exits = graph.exits(node).iter().filter(takes);
                 let loops = graph.looping_moves(node).iter().filter(takes);
@@ -182,9 +188,9 @@ pub fn paths_from_one_position(graph: &Graph<'_>) -> f64 {
         };
         let mut most = total(None);
         if exits.len() > 1 && most > 8.0 {
-            letters.reset(graph.reverse.nfa().letters);
-            exits.iter().for_each(|step| _ = letters.refine(step.letters));
-            most = letters.blocks().iter().map(|it| total(it.first())).fold(0.0, f64::max);
+            let blocks =
+                letters.split(graph.reverse.nfa().letters, exits.iter().map(|step| step.letters));
+            most = blocks.iter().map(|it| total(it.first())).fold(0.0, f64::max);
         }
         let own = &mut work[graph.component(node) as usize];
         *own = f64::max(*own, 1.0 + most);

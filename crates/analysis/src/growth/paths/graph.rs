@@ -5,7 +5,7 @@
 //! comes after one that succeeds, so such moves are left out: in `a|a+b`, nothing leads to `a+`.
 //! Only one path succeeds, so all repeated work is done on failing nodes, or in lookaheads.
 
-use rexamine_matcher::automaton::{Bfs, Budget, Class, ClassSet, Limited};
+use rexamine_matcher::automaton::{Bfs, Budget, Class, ClassSet, Exhausted, Limited, Numbering};
 use rexamine_matcher::syntax::Span;
 
 use super::components::Components;
@@ -14,15 +14,50 @@ use super::search::shortest_path;
 use crate::growth::model::{StateId, Target};
 
 const MOVE_STEPS: usize = 6;
+/// States times classes of suffixes.
+const MAX_PAIRS: usize = 1 << 23;
 
 pub type NodeId = u32;
 pub type Word = Vec<Class>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Node {
     pub state: StateId,
     pub suffix: SuffixClass,
     pub succeeds: bool,
+}
+
+/// A place for every node that there could be, which is far quicker than hashing. Zero is for none.
+struct NodeTable {
+    classes: usize,
+    places: Vec<[NodeId; 2]>,
+}
+
+impl NodeTable {
+    fn new(reverse: &ReverseDfa<'_>) -> Limited<Self> {
+        match reverse.nfa().len() * reverse.len() {
+            MAX_PAIRS.. => Err(Exhausted::Memory),
+            pairs => Ok(NodeTable { classes: reverse.len(), places: vec![[0; 2]; pairs] }),
+        }
+    }
+
+    fn row(&self, node: Node) -> usize {
+        node.state as usize * self.classes + node.suffix as usize
+    }
+}
+
+impl Numbering<Node> for NodeTable {
+    fn number(&self, node: Node) -> Option<NodeId> {
+        self.places[self.row(node)][usize::from(node.succeeds)].checked_sub(1)
+    }
+
+    fn number_or(&mut self, node: Node, fresh: NodeId) -> NodeId {
+        self.number(node).unwrap_or_else(|| {
+            let row = self.row(node);
+            self.places[row][usize::from(node.succeeds)] = fresh + 1;
+            fresh
+        })
+    }
 }
 
 /// What happens before a move takes its letter. Ordered by how much.
@@ -69,7 +104,7 @@ impl Move {
 pub struct Graph<'a> {
     pub reverse: &'a ReverseDfa<'a>,
     /// In order of distance from the start.
-    nodes: Bfs<Node, Class>,
+    nodes: Bfs<Node, Class, NodeTable>,
     pub components: Components,
     /// Those of a node that stay in its component come first.
     moves: Vec<Move>,
@@ -95,7 +130,7 @@ impl<'a> Graph<'a> {
         let room = most.min(budget.left() as usize / MOVE_STEPS + 1);
         let mut graph = Graph {
             reverse,
-            nodes: Bfs::new(starts),
+            nodes: Bfs::with_numbering(NodeTable::new(reverse)?, room / 2, starts),
             components: Components::new(&[0], |_| 0),
             moves: Vec::with_capacity(room),
             offsets: vec![0],
@@ -103,7 +138,13 @@ impl<'a> Graph<'a> {
             turns: 0,
         };
         while let Some((from, node)) = graph.nodes.next_node() {
+            let edges = reverse.nfa().edges(node.state);
+            let taken = edges.iter().fold(ClassSet::EMPTY, |all, edge| all | edge.symbols);
             for &(next, letters) in reverse.moves(node.suffix) {
+                if (taken & letters).is_empty() {
+                    budget.spend(1 + edges.len() / 2)?;
+                    continue;
+                }
                 let visit = Visit {
                     from,
                     next,

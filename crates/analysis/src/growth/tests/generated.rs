@@ -216,9 +216,11 @@ fn the_search_for_attacks_finds_one_where_there_is_one() {
 #[test]
 fn the_counter_counts_exactly_the_steps_that_it_skips() {
     let mut rng = Rng::with_seed(3);
-    for (pattern, regex, mode) in cases(3, 2_000) {
+    let short = cases(3, 2_000).map(|case| (case, 12));
+    // These texts are long enough for one stride to follow another.
+    for ((pattern, regex, mode), length) in short.chain(sequences(3, 300).map(|case| (case, 40))) {
         let text: Text =
-            (0..rng.usize(..12)).map(|_| u32::from(b"aaab \n"[rng.usize(..6)])).collect();
+            (0..rng.usize(..length)).map(|_| u32::from(b"aaab \n"[rng.usize(..6)])).collect();
         let Some(plain) = steps(&Program::compile(&regex).unwrap(), &text, mode) else { continue };
         let costs = Costs::of_steps(1.0);
         let mut counter = StepCounter::new(&regex, &regex.root, mode, &costs).unwrap();
@@ -286,7 +288,10 @@ fn no_text_takes_more_work_than_the_bound() {
     // A step of the bound stands for a few instructions.
     const INSTRUCTIONS: f64 = 16.0;
     let (attacks, mut finite) = (blind_attacks(), 0);
-    for (pattern, regex, mode) in cases(5, 200).chain(sequences(5, 40)) {
+    // Its work is done on the way to a letter.
+    let idle = Pattern::new(&*(r"\B".repeat(200) + "a"), Dialect::Js, "");
+    let idle = (idle.clone(), syntax::parse(&idle).valid().unwrap().clone(), Mode::Search);
+    for (pattern, regex, mode) in cases(5, 200).chain(sequences(5, 40)).chain([idle]) {
         let root = &growth::engine::optimised(&regex);
         let query = Query { regex: &regex, root, mode, is_one_line: false };
         let budget = &mut Budget::new(STEP_LIMIT);

@@ -16,6 +16,8 @@ use super::lookbehinds::LookbehindDfa;
 use super::transitions::{StateSet, Transitions, has, put};
 
 const NONE: u32 = u32::MAX;
+/// What splitting the classes by one state takes, in steps of the budget.
+const SPLITTER_COST: usize = 3;
 
 /// The number of a kind.
 pub type Position = u32;
@@ -139,10 +141,10 @@ impl Builder<'_> {
         let holding = &mut self.positions.holding[current * transitions.words..];
         transitions.decide(holding, |lookbehind| lookbehinds.holds(context as usize, lookbehind));
         transitions.leading_to(holding, leading);
-        let splitting = transitions.split_classes(leading, partition);
+        let blocks = transitions.split_classes(leading, partition);
 
         let sources = &lookbehinds.sources[context as usize];
-        for &block in partition.blocks() {
+        for &block in blocks {
             let mut earlier = None;
             for &(source, classes) in sources {
                 let Some(class) = (block & classes).first() else { continue };
@@ -162,7 +164,9 @@ impl Builder<'_> {
                 }
             }
         }
-        let linking = partition.blocks().len() * (transitions.words + sources.len());
+        let splitting =
+            SPLITTER_COST * leading.iter().map(|it| it.count_ones() as usize).sum::<usize>();
+        let linking = blocks.len() * (transitions.words + sources.len());
         transitions.decisions.len() + splitting + linking
     }
 

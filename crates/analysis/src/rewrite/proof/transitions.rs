@@ -4,7 +4,7 @@
 //! position. [`Transitions::leading_to`] finds the `Take` states that continue with one of those.
 //! Of these, the ones that take the character before the position hold one position earlier.
 
-use rexamine_matcher::automaton::{Alphabet, Class, ClassSet, Partition};
+use rexamine_matcher::automaton::{Alphabet, Class, ClassSet, Partition, ones};
 
 use super::graph::{ACCEPT, Graph, State, Step};
 
@@ -104,19 +104,13 @@ impl Transitions {
         }
     }
 
-    /// Groups the classes that the same ones of `states` take, and returns the work done.
-    pub fn split_classes(&self, states: &[u64], partition: &mut Partition) -> usize {
-        partition.reset(self.all_classes);
-        let mut work = 0;
-        for (index, &word) in states.iter().enumerate() {
-            let mut word = word;
-            while word != 0 {
-                let state = index * 64 + word.trailing_zeros() as usize;
-                work += 1 + partition.refine(self.classes[state]);
-                word &= word - 1;
-            }
-        }
-        work
+    /// Groups the classes that the same ones of `states` take.
+    pub fn split_classes<'p>(
+        &self,
+        states: &[u64],
+        partition: &'p mut Partition,
+    ) -> &'p [ClassSet] {
+        partition.split(self.all_classes, ones(states).map(|state| self.classes[state]))
     }
 
     /// The states that take `class`.

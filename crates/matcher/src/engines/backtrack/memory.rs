@@ -35,6 +35,12 @@ pub trait Memory {
     /// So many attempts have ended after one step each, with no call of [`Memory::attempt_ends`].
     fn attempts_fail_at_once(&mut self, _count: usize) {}
 
+    /// The loop at `pc` has gone round so many times in a [`Stride`](super::Stride), just before its
+    /// next choice. That stands for `steps`, and for `on_return` more if [`Memory::turns_fail`].
+    fn turns_pass(&mut self, _pc: usize, _turns: usize, _steps: u64, _on_return: u64) {}
+
+    fn turns_fail(&mut self, _steps: u64) {}
+
     fn choice(&mut self, _thread: Thread, _groups: &[Group], _steps: u64) -> Verdict {
         Verdict::Explore
     }

@@ -7,11 +7,13 @@
 mod memory;
 mod set_loops;
 mod shortcuts;
+mod strides;
 
 use memory::Visited;
 pub use memory::{Group, Memory, Thread, Verdict};
 pub(super) use shortcuts::Shortcuts;
 use shortcuts::{SetLoop, Shortcut};
+pub use strides::Stride;
 
 use super::program::{EmptyIteration, Inst, Program};
 pub use super::progress::Captures;
@@ -57,6 +59,8 @@ enum Frame<'a> {
         trail: usize,
     },
     Watched,
+    /// The steps that it takes to go back through a [`Stride`].
+    Strode(u64),
 }
 
 pub struct Backtracker<'a, M> {
@@ -72,6 +76,7 @@ pub struct Backtracker<'a, M> {
     max_held: usize,
     openers: Option<&'a CharSet>,
     shortcuts: &'a [Option<Shortcut>],
+    strides: &'a [Option<Box<Stride>>],
     /// A match must end here or later.
     earliest_end: usize,
 }
@@ -90,6 +95,7 @@ impl<'a, M: Memory> Backtracker<'a, M> {
             max_held: MAX_HELD,
             openers: None,
             shortcuts: &[],
+            strides: &[],
             earliest_end: 0,
         }
     }
@@ -97,6 +103,11 @@ impl<'a, M: Memory> Backtracker<'a, M> {
     pub(super) fn with_shortcuts(self, shortcuts: &'a Shortcuts) -> Self {
         let (openers, shortcuts) = (shortcuts.openers.as_ref(), &shortcuts.choices[..]);
         Backtracker { openers, shortcuts, max_held: MAX_HELD_WITH_SHORTCUTS, ..self }
+    }
+
+    /// `strides` are by instruction.
+    pub fn with_strides(self, strides: &'a [Option<Box<Stride>>]) -> Self {
+        Backtracker { strides, ..self }
     }
 
     pub fn find(&mut self, mode: Mode) -> Result<Vec<Captures>, Exhausted> {
@@ -159,6 +170,10 @@ impl<'a, M: Memory> Backtracker<'a, M> {
                     Frame::Watched => {
                         self.stack.pop();
                         self.memory.failed(self.steps);
+                    }
+                    Frame::Strode(steps) => {
+                        self.stack.pop();
+                        self.memory.turns_fail(steps);
                     }
                     Frame::Retry { thread, trail, is_watched } => {
                         match is_watched {
@@ -225,6 +240,9 @@ impl<'a, M: Memory> Backtracker<'a, M> {
                             thread = self.loop_lazily(set_loop, thread);
                         }
                         _ => {}
+                    }
+                    if let Some(Some(stride)) = self.strides.get(pc) {
+                        thread = self.stride(stride, thread);
                     }
                     let is_watched =
                         match self.memory.choice(Thread { pc, ..thread }, &self.groups, self.steps)

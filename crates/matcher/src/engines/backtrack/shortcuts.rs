@@ -54,20 +54,12 @@ impl Shortcuts {
 }
 
 fn shortcut(program: &Program, pc: usize) -> Option<Shortcut> {
-    let insts = &program.insts;
-    let &Inst::Split(first, second) = &insts[pc] else { return None };
-    let set_loop = |body: usize, exit: usize| {
-        let Inst::Set { chars, backward: false } = &insts[body] else { return None };
-        let comes_back = body + 1 == pc || matches!(insts[body + 1], Inst::Jump(to) if to == pc);
-        comes_back.then(|| SetLoop {
-            set: chars.clone(),
-            is_greedy: body == first,
-            exit,
-            follower: follower(program, exit, chars),
-        })
+    let &Inst::Split(first, _) = &program.insts[pc] else { return None };
+    let Some((set, body, exit)) = program.set_loop(pc) else {
+        return program.first_chars(first, MAX_LOOK_AHEAD).map(Shortcut::Branch);
     };
-    let branch = || program.first_chars(first, MAX_LOOK_AHEAD).map(Shortcut::Branch);
-    set_loop(first, second).or_else(|| set_loop(second, first)).map(Shortcut::Loop).or_else(branch)
+    let follower = follower(program, exit, set);
+    Some(Shortcut::Loop(SetLoop { set: set.clone(), is_greedy: body == first, exit, follower }))
 }
 
 fn follower(program: &Program, exit: usize, looping: &CharSet) -> Follower {

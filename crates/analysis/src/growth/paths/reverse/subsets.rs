@@ -85,12 +85,15 @@ impl<'a> Construction<'a> {
 
         let (mut next, mut live, mut viable) = (0, self.unconditional.clone(), Vec::new());
         live.insert_range(..);
+        let mut partition = Partition::default();
         while next < self.classes.len() {
             self.evaluate(next, &mut live, &mut viable);
             self.classes[next].success = guards.iter().map(|&guard| self.success[guard]).collect();
-            let blocks = self.alike_letters(&viable);
+            let splitters =
+                viable.iter().flat_map(|&it| [self.success[it].may, self.success[it].must]);
+            let blocks = partition.split_sorted(nfa.letters, splitters);
             budget.spend(edges + blocks.len() * (4 + viable.len() / 2 + nfa.len() / 32))?;
-            for letters in blocks {
+            for &letters in blocks {
                 let Some(letter) = letters.first() else { continue };
                 self.write_subset(&mut subset, &viable, letter);
                 let before = self.intern(&subset, Some((next as SuffixClass, letter)));
@@ -118,12 +121,6 @@ impl<'a> Construction<'a> {
                 viable.push(state as usize);
             }
         }
-    }
-
-    /// The letters that the `viable` states treat alike.
-    fn alike_letters(&self, viable: &[usize]) -> Vec<ClassSet> {
-        let splitters = viable.iter().flat_map(|&it| [self.success[it].may, self.success[it].must]);
-        Partition::of(self.nfa.letters, splitters).into_sorted()
     }
 
     /// The subset with `symbol` put in front, on which only the `viable` states can succeed.
