@@ -71,7 +71,8 @@ impl<'a> UsedPattern<'a> {
             assumed.push("it has no flags but those that are known".to_owned());
         }
         if let Some(open) = site.uses.iter().find(|usage| !usage.seen) {
-            assumed.push(format!("a use that was not seen is a {}", open.mode.name()));
+            let name = if open.mode == Mode::All { "repeated search" } else { open.mode.name() };
+            assumed.push(format!("a use that was not seen is a {name}"));
         }
         assumed
     }

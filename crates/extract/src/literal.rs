@@ -1,5 +1,7 @@
 //! Decodes the inside of a string literal, in each language.
 
+use std::ops::Range;
+
 use rexamine_matcher::syntax::{Char, MAX_CHAR, named_char};
 
 use super::glyphs::{Glyph, Origin, Spelling};
@@ -23,8 +25,18 @@ pub fn decode(source: &str, inside: Place, quoting: Quoting, glyphs: &mut Vec<Gl
     let range = inside.span.range();
     let text = source.get(range.clone()).unwrap_or_default();
     glyphs.reserve(text.len());
+    let glyph = |c: Char, Range { start, end }| {
+        let span = Span::from(range.start + start..range.start + end);
+        Glyph::new(c, Place { span, ..inside }, Origin::Literal(quoting))
+    };
     let mut at = 0;
-    while let Some(c) = text[at..].chars().next() {
+    loop {
+        // Most of a literal is plain, and a run of that takes no branch for each character.
+        let is_plain = |it: &&u8| matches!(it, b'\n' | b' '..=b'[' | b']'..=b'z' | b'|');
+        let plain = text.as_bytes()[at..].iter().take_while(is_plain).count();
+        glyphs.extend((at..at + plain).map(|at| glyph(text.as_bytes()[at].into(), at..at + 1)));
+        at += plain;
+        let Some(c) = text[at..].chars().next() else { break };
         let after = &text[at + c.len_utf8()..];
         let escape = match c {
             '\r' => Escape::Char(0x0A, usize::from(after.starts_with('\n'))),
@@ -42,19 +54,10 @@ pub fn decode(source: &str, inside: Place, quoting: Quoting, glyphs: &mut Vec<Gl
             Escape::Nothing(more) => (None, more, false),
             Escape::Kept => (Some(c.into()), 0, false),
         };
-        let start = range.start + at;
-        at += c.len_utf8() + more;
-        if let Some(value) = value {
-            let mut glyph = Glyph::new(
-                value,
-                Place { span: Span::from(start..range.start + at), ..inside },
-                Origin::Literal(quoting),
-            );
-            if lost {
-                glyph.spelling = Spelling::LostEscape;
-            }
-            glyphs.push(glyph);
-        }
+        let written = at..at + c.len_utf8() + more;
+        at = written.end;
+        let spelling = if lost { Spelling::LostEscape } else { Spelling::Plain };
+        glyphs.extend(value.map(|value| Glyph { spelling, ..glyph(value, written) }));
     }
 }
 

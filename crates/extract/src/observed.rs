@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use rexamine_matcher::syntax::{Dialect, GroupName, Mode, Pattern, Text};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use crate::glyphs::{self, Glyph};
+use crate::glyphs::Glyph;
 use crate::ir::{FileId, FunctionId, Name, Place};
 use crate::limits::Limit;
 use crate::{DrivenLoop, FlagMisuse, Source};
@@ -65,6 +66,9 @@ pub struct Compiled {
     /// Shared by the patterns that are compiled again and again. Once the file is done, two holes
     /// have the same character if they hold the same value.
     pub glyphs: Arc<[Glyph]>,
+    /// The [`crate::glyphs::stretches`] of those, which are far fewer to go through.
+    pub stretches: SmallVec<[Place; 1]>,
+    pub has_holes: bool,
     /// The expression that gives its text.
     pub place: Place,
     /// The one that finished that text, which may be in a helper.
@@ -95,7 +99,7 @@ pub struct Compiled {
 
 impl Compiled {
     pub fn is_complete(&self) -> bool {
-        self.flags_known && !glyphs::has_holes(&self.glyphs)
+        self.flags_known && !self.has_holes
     }
 
     /// With a letter for each hole.
@@ -106,7 +110,7 @@ impl Compiled {
 
     /// The stretches of source that write it, and the expression that gives it.
     pub fn places(&self) -> impl Iterator<Item = Place> {
-        glyphs::stretches(&self.glyphs).chain([self.place])
+        self.stretches.iter().copied().chain([self.place])
     }
 }
 

@@ -7,7 +7,7 @@ use crate::ir::{Family, Kind, Node, Operator, Place, Shape, Span, Target, Update
 impl<'m> Machine<'m> {
     pub(super) fn assignment(&mut self, target: &'m Target, source: &'m Node) -> Flow<'m> {
         if let (Target::Variable(variable), Kind::Import(import)) = (target, &source.kind) {
-            self.write(*variable, Value::Import(import, self.frame().instance as u32));
+            self.write(*variable, Value::Import(self.keep((&**import, self.frame().instance))));
             return Ok(self.unknown());
         }
         let value = self.eval_for(target, source)?;
@@ -36,8 +36,10 @@ impl<'m> Machine<'m> {
             Target::Place(Node { kind: Kind::Slice(parts), .. }) => {
                 let parts = self.eval_all(&**parts)?;
                 self.each(parts[0], &mut |this, list| {
-                    this.assign_slice(&list, [&parts[1], &parts[2]], &value, at);
-                    Value::Undefined
+                    this.each_layout(&list, &mut |this| {
+                        this.assign_slice(&list, [&parts[1], &parts[2]], &value, at);
+                        Value::Undefined
+                    })
                 });
             }
             Target::Place(place) => match self.locate(place)? {
@@ -88,13 +90,13 @@ impl<'m> Machine<'m> {
                     let part = match rest {
                         Some(rest) if index == rest => {
                             let end =
-                                if after == 0.0 { Value::Undefined } else { Value::Number(-after) };
+                                if after == 0.0 { Value::Undefined } else { Value::from(-after) };
                             self.each(value, &mut |this, whole| {
                                 this.slice(&whole, &index.into(), &end, at)
                             })
                         }
                         Some(rest) if index > rest => {
-                            self.index(value, Value::Number(-after - 1.0), at)
+                            self.index(value, Value::from(-after - 1.0), at)
                         }
                         _ if matches!(target, Target::Nothing) => continue,
                         _ => self.index(value, index.into(), at),

@@ -1,5 +1,7 @@
 //! Calls: running those that are followed, and what is assumed of the others.
 
+use std::borrow::Cow;
+
 use super::conditions::Condition;
 use super::invocation::Invocation;
 use super::objects::Elements;
@@ -56,8 +58,10 @@ impl<'m> Machine<'m> {
         method: &str,
         invocation: &Invocation<'m>,
     ) -> Value<'m> {
-        let is_lookup = matches!((method, &result), ("get" | "getenv", Value::Unknown(_)))
-            && self.family() == Family::Python;
+        let is_lookup = matches!(
+            (method, &result),
+            ("get" | "getenv" | "pop" | "setdefault", Value::Unknown(_))
+        ) && self.family() == Family::Python;
         match invocation.positional.get(1).filter(|it| is_lookup && self.has_pattern(&it.value)) {
             Some(default) => self.any_of(vec![default.value, result]),
             None => result,
@@ -190,9 +194,11 @@ impl<'m> Machine<'m> {
                 this.call_closure(call, callee, invocation)
             }
             Value::Bound(bound) => {
-                let mut whole = invocation.clone();
-                whole.positional.insert_many(0, bound.positional.iter().cloned());
-                whole.keywords.extend(bound.keywords.iter().cloned());
+                let mut whole = Cow::Borrowed(invocation);
+                if !(bound.positional.is_empty() && bound.keywords.is_empty()) {
+                    whole.to_mut().positional.insert_from_slice(0, bound.positional);
+                    whole.to_mut().keywords.extend(bound.keywords);
+                }
                 match &bound.callee {
                     Callee::Value(callee) => this.apply(*callee, bound.receiver, &whole),
                     Callee::Getter(getter) => {

@@ -9,6 +9,7 @@ use super::invocation::Invocation;
 use super::value::{ClassFacts, Closure, Field, ObjectId, Sort, Value};
 use super::{Flow, Machine};
 use crate::ir::{Class, ClassMember, Function, Kind, Name, Node, Place, Shape};
+use crate::limits::MAX_CALL_DEPTH;
 
 const MAX_ANCESTORS: usize = 64;
 
@@ -88,6 +89,7 @@ impl<'m> Machine<'m> {
         self.frame_mut().this = outer;
         if self.frame().covers {
             self.apply_class_rows(object, at);
+            self.initialise_members(object, at);
         }
         Ok(Value::Object(object))
     }
@@ -119,7 +121,10 @@ impl<'m> Machine<'m> {
             is_constructor(&frame.module.functions[frame.function])
                 && frame.this.object() == Some(instance)
         };
-        is_constructor(function) && self.path.frames.iter().any(is_building)
+        let is_record_with_pattern =
+            || function.name == "__post_init__" && self.heap.objects[instance].holds_pattern;
+        is_constructor(function)
+            && (is_record_with_pattern() || self.path.frames.iter().any(is_building))
     }
 
     pub(super) fn constructor_of(&self, class: ObjectId) -> Option<&'m Closure<'m>> {
@@ -129,19 +134,22 @@ impl<'m> Machine<'m> {
         }
     }
 
+    fn initialiser_of(&self, class: ObjectId) -> Option<&'m Closure<'m>> {
+        self.heap.objects[class].class.as_ref()?.initialiser
+    }
+
+    fn may_run_initialiser(&self) -> bool {
+        self.has_steps() && self.path.frames.len() < MAX_CALL_DEPTH
+    }
+
     /// Sets the fields that JavaScript's classes give each instance.
     pub(super) fn initialise(&mut self, instance: ObjectId, at: Place) {
         for class in self.heap.objects[instance].ancestors.iter().rev() {
-            let Some(initialiser) =
-                self.heap.objects[*class].class.as_ref().and_then(|it| it.initialiser)
-            else {
-                continue;
-            };
+            let Some(initialiser) = self.initialiser_of(*class) else { continue };
             let is_roots =
                 std::ptr::eq(self.heap.modules[initialiser.module].module, self.context.root);
             let covers = is_roots && self.work.covered.insert(initialiser.id);
-            if covers || self.has_steps() && self.path.frames.len() < crate::limits::MAX_CALL_DEPTH
-            {
+            if covers || self.may_run_initialiser() {
                 initialiser.is_entered.set(true);
                 self.run_closure(
                     initialiser,
@@ -155,18 +163,42 @@ impl<'m> Machine<'m> {
         }
     }
 
+    /// A subclass's fields are really set once its base's `constructor` has returned, so those that
+    /// set or read what that sets are set again. `last` is the class that called it.
+    fn initialise_after(
+        &mut self,
+        constructor: &Closure<'m>,
+        last: ObjectId,
+        instance: ObjectId,
+        at: Place,
+    ) {
+        let fields = |it: &'m Function| it.summary.effects.iter().filter_map(|it| it.path.first());
+        let line = self.lineage(last);
+        let below = line.iter().take_while(|&&it| Some(it) != constructor.home.get()).count();
+        for &class in line[..below].iter().rev() {
+            let Some(own) = self.initialiser_of(class) else { continue };
+            let mut touched = fields(own.function).chain(&own.function.summary.receiver_reads);
+            if self.may_run_initialiser()
+                && touched.any(|it| fields(constructor.function).any(|set| set == it))
+            {
+                self.run_closure(own, Value::Object(instance), Some(&Invocation::at(at)), false);
+            }
+        }
+    }
+
     pub(super) fn construct(&mut self, class: ObjectId, invocation: &Invocation<'m>) -> Value<'m> {
-        if let Some(result) = self.construct_library_class(class, invocation) {
+        let made = self.construct_library_class(class, invocation);
+        if let Some(result) = made.or_else(|| self.typed_dictionary(class, invocation)) {
             return result;
         }
         let instance = self.new_instance(class);
         self.initialise(instance, invocation.at);
         match self.constructor_of(class) {
-            Some(constructor) => drop(self.call_closure(
-                constructor,
-                Value::Object(instance),
-                &Invocation { is_new: false, ..invocation.clone() },
-            )),
+            Some(constructor) => {
+                let given = &Invocation { is_new: false, ..invocation.clone() };
+                self.call_closure(constructor, Value::Object(instance), given);
+                self.initialise_after(constructor, class, instance, invocation.at);
+            }
             None if self.fill_record(instance, invocation) => {}
             None => return self.unknown_of(Sort::Object),
         }
@@ -241,11 +273,23 @@ impl<'m> Machine<'m> {
         let mut found =
             later.filter_map(|&it| self.heap.objects[it].fields.get(name.unwrap_or("constructor")));
         match found.next().map(|it| it.value) {
-            Some(method) => self.apply(method, this, invocation),
+            Some(method) => {
+                let result = self.apply(method, this, invocation);
+                if let (Value::Function(base), None, Some((class, instance))) =
+                    (method, name, home.zip(this.object()))
+                {
+                    self.initialise_after(base, class, instance, invocation.at);
+                }
+                result
+            }
             None => {
                 this.object().into_iter().for_each(|it| self.open(it));
                 let class = home.filter(|_| matches!(name, None | Some("__init__")));
-                if class.and_then(|it| self.construct_library_base(it, invocation)).is_none() {
+                if class.is_some_and(|it| self.inherits_from(it, |base| base == "RegExp")) {
+                    let pattern = self.builtin_function("RegExp", invocation);
+                    pattern.iter().for_each(|it| self.escape(it));
+                } else if class.and_then(|it| self.construct_library_base(it, invocation)).is_none()
+                {
                     self.escape_arguments(invocation);
                 }
                 self.unknown()

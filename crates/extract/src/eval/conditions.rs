@@ -21,14 +21,14 @@ const TRUTH: u64 = 0;
 
 /// The index of a formula, doubled, and one more if it is negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Condition(u32);
+pub struct Condition(usize);
 
 impl Condition {
     pub const TRUE: Condition = Condition(0);
     pub const FALSE: Condition = Condition(1);
 
     fn index(self) -> usize {
-        self.0 as usize / 2
+        self.0 / 2
     }
 
     fn is_positive(self) -> bool {
@@ -115,7 +115,7 @@ impl Conditions {
     pub fn fresh(&mut self, formula: Formula) -> Condition {
         self.formulas.push(formula);
         self.known.push(None);
-        Condition(2 * (self.formulas.len() as u32 - 1))
+        Condition(2 * (self.formulas.len() - 1))
     }
 
     /// The same condition each time that the same `question` is asked of an unknown value.

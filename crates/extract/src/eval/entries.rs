@@ -178,7 +178,9 @@ impl<'m> Machine<'m> {
         };
         let Some(default) = &parameter.default else { return Ok(unknown) };
         let default = match self.eval(default)? {
-            Value::Number(0.0) if parameter.name.contains("flag") => Value::Flags(Flags::default()),
+            zero if zero.integer() == Some(0) && parameter.name.contains("flag") => {
+                Value::Flags(self.keep(Flags::default()))
+            }
             other => other,
         };
         let matters = self.has_pattern(&default)

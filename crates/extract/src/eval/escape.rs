@@ -116,7 +116,7 @@ impl<'m> Machine<'m> {
                         pending.extend(closure.properties.get().map(Value::Object));
                     }
                 }
-                Value::Namespace(file) => self.lose_sight_of_module(*file),
+                Value::Namespace(file) => self.lose_sight_of_module(**file),
                 // All that can be done with a bound method is to call it.
                 Value::Bound(bound) if !self.call_blindly(bound) => {
                     self.parts(&value, &mut pending)

@@ -2,7 +2,6 @@
 
 use std::cell::Cell;
 
-use super::conditions::Formula;
 use super::invocation::Invocation;
 use super::paths::Goal;
 use super::value::{Closure, Text, Value};
@@ -25,8 +24,8 @@ impl<'m> Machine<'m> {
         Ok(match &node.kind {
             Kind::Undefined => Value::Undefined,
             Kind::Null => Value::Null,
-            Kind::Bool(value) => Value::Bool(*value),
-            Kind::Number(value) => Value::Number(*value),
+            Kind::Bool(value) => Value::from(*value),
+            Kind::Number(value) => Value::from(*value),
             Kind::Text(literal) => Value::Text(self.keep(Text::written(
                 self.module(),
                 literal,
@@ -41,6 +40,7 @@ impl<'m> Machine<'m> {
             Kind::Global(name) => self.global(name, at),
             Kind::This => self.frame().this,
             Kind::Super => self.unknown(),
+            Kind::StarImport(specifier) => self.replace_by_star(specifier, at),
             Kind::Import(import) => self.import(import, self.frame().instance, at),
             Kind::Member(object, name) => {
                 let object = self.eval(object)?;
@@ -125,6 +125,7 @@ impl<'m> Machine<'m> {
                 return Err(Jump);
             }
             Kind::Try(parts) => return self.attempt(parts),
+            Kind::Finally(parts) => return self.finalise(parts),
             Kind::ExpectedFailure(body) => {
                 return self.with(|it| &mut it.expects_failure, true, |this| this.eval(body));
             }
@@ -190,7 +191,7 @@ impl<'m> Machine<'m> {
         };
         // Where the left side ends an `&&`, all that is left of it is that it is false.
         let kept = match left {
-            Value::Test(_) => Value::Bool(junction == Junction::Or),
+            Value::Test(_) => Value::from(junction == Junction::Or),
             Value::Unknown(_) | Value::Match(_) if junction == Junction::And => {
                 Value::Test(goes_on)
             }
@@ -222,15 +223,6 @@ impl<'m> Machine<'m> {
             conditions.define_truth(merged.id, truth);
         }
         Ok(value)
-    }
-
-    /// Either the body runs to its end, or the handler runs in its place.
-    fn attempt(&mut self, [body, handler]: &'m [Node; 2]) -> Flow<'m> {
-        let succeeds = self.heap.conditions.fresh(Formula::Opaque);
-        self.branch(succeeds, [Span::default(); 2], &mut |this, succeeds| match succeeds {
-            true => this.with(|it| &mut it.is_caught, true, |this| this.eval(body)),
-            false => this.eval(handler),
-        })
     }
 
     pub(super) fn closure(&mut self, id: FunctionId) -> &'m Closure<'m> {

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use rexamine_matcher::syntax::{self, Dialect, Pattern};
+use rustc_hash::FxHashSet;
 
 use super::Machine;
 use super::patterns::PatternState;
 use super::value::Moment;
-use crate::glyphs;
+use crate::ir::Place;
 
 impl Machine<'_> {
     /// Settles what needs all the runs of a pattern, and drops the patterns that say nothing.
@@ -29,12 +30,13 @@ impl Machine<'_> {
                 .chain(outlet.patterns.iter().copied())
                 .for_each(|it| self.heap.patterns[it].is_used = true);
         }
-        for pattern in self.seen.patterns.iter_mut().filter(|it| glyphs::has_holes(&it.glyphs)) {
+        for pattern in self.seen.patterns.iter_mut().filter(|it| it.has_holes) {
             let holes = Arc::make_mut(&mut pattern.glyphs).iter_mut().filter(|it| it.is_hole());
             for (hole, other) in holes.zip((0..Moment::MAX).rev()) {
                 hole.c = self.heap.holes.get(hole.c as usize).map_or(other, |it| it.id);
             }
         }
+        self.withdraw_dead_variants();
         let root = self.context.root.id;
         let mut new_index = Vec::with_capacity(self.seen.patterns.len());
         let (mut states, mut kept) = (self.heap.patterns.iter(), 0..);
@@ -69,7 +71,7 @@ impl Machine<'_> {
         self.seen.outlets.iter_mut().for_each(|outlet| outlet.patterns.retain_mut(renumber));
         let seen = &mut self.seen;
         seen.enclosed.values_mut().for_each(|it| it.patterns.retain_mut(renumber));
-        seen.escaped_text.sort_unstable();
+        seen.escaped_text.sort_unstable_by_key(Place::key);
         seen.escaped_text.dedup();
         // All files' observations are held at once.
         seen.escaped_text.shrink_to_fit();
@@ -82,6 +84,17 @@ impl Machine<'_> {
             functions.sort_unstable();
             functions.dedup();
             functions.shrink_to_fit();
+        }
+    }
+
+    /// A call that one turn of a loop passes over, and another makes, never has the first turn's values.
+    fn withdraw_dead_variants(&mut self) {
+        let all = self.seen.patterns.iter().zip(&self.heap.patterns);
+        let live = all.filter(|(_, state)| !state.is_in_dead_code && !state.is_blank);
+        let live: FxHashSet<_> = live.filter_map(|(it, _)| Some((it.call?, it.place))).collect();
+        for (pattern, state) in self.seen.patterns.iter().zip(&mut self.heap.patterns) {
+            let is_made = || pattern.call.is_some_and(|it| live.contains(&(it, pattern.place)));
+            state.is_withdrawn |= state.is_in_dead_code && is_made();
         }
     }
 }

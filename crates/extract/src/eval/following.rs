@@ -180,7 +180,7 @@ impl<'m> Machine<'m> {
         let is_traced = |unknown: &super::value::Unknown| {
             let is_request = |path: &str| path.starts_with("(req");
             self.heap.conditions.cap(unknown.id).is_some()
-                || unknown.facts().is_some_and(|it| {
+                || unknown.facts.is_some_and(|it| {
                     it.taint.as_ref().is_some_and(|it| it.source != Source::Invocation)
                         || it.cap.is_some()
                         || it.is_one_line
@@ -189,12 +189,10 @@ impl<'m> Machine<'m> {
         };
         let is_carried = |leaf: &Value<'m>| match leaf {
             Value::Unknown(unknown) => is_traced(unknown),
-            Value::Text(text) if text.literal.is_none() => text
-                .glyphs()
-                .iter()
-                .filter(|it| it.is_hole())
+            Value::Text(text) => text
+                .holes()
                 .filter_map(|it| self.heap.holes.get(it.c as usize))
-                .any(is_traced),
+                .any(|it| is_traced(it)),
             _ => false,
         };
         value.may_be(&|leaf| match leaf {

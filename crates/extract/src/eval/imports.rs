@@ -1,6 +1,7 @@
 //! Imports: running no more of a module than a name needs.
 
 use std::path::Path;
+use std::slice;
 
 use super::unknowns::dotted;
 use super::value::{Field, ModuleId, ObjectId, ScopeId, Value};
@@ -146,7 +147,11 @@ impl<'m> Machine<'m> {
         }
         self.may_go_deeper()?;
         let wanted = &module.variables[variable];
-        let Some(index) = wanted.definition else {
+        // What is done to a library, as by `sys.path.append`, is not followed anyway.
+        let is_library = |it| self.is_library(it, instance);
+        let is_settled =
+            !wanted.is_mutated || module.import_bound_to(variable).is_some_and(is_library);
+        let Some(index) = wanted.definition.filter(|_| is_settled) else {
             self.run_module(instance);
             return Ok(());
         };
@@ -157,7 +162,7 @@ impl<'m> Machine<'m> {
         let Kind::Assign(assignment) = &module.statements()[index].kind else { return Ok(()) };
         self.at_top_level(instance, |this| {
             let value = match &assignment.1.kind {
-                Kind::Import(import) => Value::Import(import, instance as u32),
+                Kind::Import(import) => Value::Import(this.keep((&**import, instance))),
                 _ => this
                     .with(|it| &mut it.is_wanted, wanted.is_wanted, |this| this.eval(&assignment.1))
                     .unwrap_or_default(),
@@ -179,6 +184,13 @@ impl<'m> Machine<'m> {
             }
         });
         Ok(())
+    }
+
+    pub(super) fn is_library(&self, import: &Import, importer: ModuleId) -> bool {
+        let module = self.heap.modules[importer].module;
+        // A Rust path may end in a module that has no file of its own.
+        module.family != Family::Rust
+            && self.context.loader.resolve(module, &import.specifier).is_none()
     }
 
     pub(super) fn import(&mut self, import: &Import, importer: ModuleId, at: Place) -> Value<'m> {
@@ -214,7 +226,7 @@ impl<'m> Machine<'m> {
             {
                 self.commonjs_exports(instance)
             }
-            _ => Value::Namespace(file),
+            _ => Value::Namespace(self.keep(file)),
         }
     }
 
@@ -228,8 +240,8 @@ impl<'m> Machine<'m> {
             self.path.import_depth + 1,
             |this| this.find_export(file, name, at),
         );
-        let submodule = || self.context.loader.submodule(file, name).map(Value::Namespace);
-        found.or_else(submodule).unwrap_or_else(|| self.unknown())
+        let submodule = || self.context.loader.submodule(file, name).map(|it| self.keep(it));
+        found.or_else(|| submodule().map(Value::Namespace)).unwrap_or_else(|| self.unknown())
     }
 
     fn find_export(&mut self, file: FileId, name: &str, at: Place) -> Option<Value<'m>> {
@@ -264,7 +276,7 @@ impl<'m> Machine<'m> {
 
     /// A module's own exports as a record, in the order of their names. Anything else stays as it is.
     pub(super) fn as_record(&mut self, value: Value<'m>, at: Place) -> Value<'m> {
-        let Value::Namespace(file) = value else { return value };
+        let Value::Namespace(&file) = value else { return value };
         let Some(instance) = self.instance_at(file).filter(|_| self.has_steps()) else {
             return value;
         };
@@ -312,14 +324,41 @@ impl<'m> Machine<'m> {
         name: &str,
         at: Place,
     ) -> Option<Value<'m>> {
+        self.starred_from(instance, &self.heap.modules[instance].module.star_imports, name, at)
+    }
+
+    /// Gives the data that the module has set so far the values that a star import has for them.
+    pub(super) fn replace_by_star(&mut self, specifier: &Name, at: Place) -> Value<'m> {
+        let (module, instance, scope) = (self.module(), self.frame().instance, self.frame().scope);
+        self.steps.taken += module.exports.len() / 8;
+        for (name, &variable) in module.exports.iter().filter(|it| !it.0.starts_with("__")) {
+            let is_data = |it: &Value<'m>| it.text().is_some() || self.has_pattern(it);
+            if self.steps.taken < self.steps.limit
+                && self.peek(module, variable, scope).is_some_and(|it| it.may_be(&is_data))
+                && let Some(value) =
+                    self.starred_from(instance, slice::from_ref(specifier), name, at)
+            {
+                self.write(variable, value);
+            }
+        }
+        Value::Undefined
+    }
+
+    fn starred_from(
+        &mut self,
+        instance: ModuleId,
+        specifiers: &[Name],
+        name: &str,
+        at: Place,
+    ) -> Option<Value<'m>> {
         let module = self.heap.modules[instance].module;
-        if module.star_imports.is_empty()
+        if specifiers.is_empty()
             || self.may_go_deeper().is_err()
             || std::mem::replace(&mut self.heap.modules[instance].is_searched, true)
         {
             return None;
         }
-        let found = module.star_imports.iter().rev().find_map(|specifier| {
+        let found = specifiers.iter().rev().find_map(|specifier| {
             match self.context.loader.resolve(module, specifier) {
                 Some(file) if self.star_brings(file, name) => self.with(
                     |it| &mut it.import_depth,
@@ -383,16 +422,13 @@ impl<'m> Machine<'m> {
                 self.seen.unresolved.push((Name::default(), name.clone()))
             }
             (Family::JavaScript, _) => {}
-            (Family::Python, IS_MAIN) if instance != 0 => return Value::Bool(false),
+            (Family::Python, IS_MAIN) if instance != 0 => return false.into(),
             (Family::Rust, _) if name.starts_with("std.") => {}
             _ if let Some(value) = self.star_imported(instance, name, at) => return value,
             _ => {}
         }
-        let mut value = self.named(name, at);
-        if let Value::Unknown(it) = &mut value {
-            it.id = *self.heap.unknown_members.entry((GLOBALS, hashed(name))).or_insert(it.id);
-        }
-        value
+        let value = self.named(name, at);
+        self.as_member(value, GLOBALS, hashed(name))
     }
 
     pub(super) fn set_global(&mut self, target: &Node, value: Value<'m>) {

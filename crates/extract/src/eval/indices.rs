@@ -32,6 +32,10 @@ impl<'m> Machine<'m> {
         };
         let is_map = object.object().is_some_and(|it| self.heap.objects[it].shape == Shape::Map);
         let name = self.key_name(&key);
+        self.note_read_whole(object);
+        if !is_map && self.holds_regex(&key) {
+            self.escape(&key);
+        }
         match (object, name) {
             (Value::Match(run), _) => self.group_by_key(*run, &key, at),
             (_, Some(name)) if let Some(Facts { sort: Sort::Groups(run), .. }) = object.facts() => {
@@ -53,28 +57,10 @@ impl<'m> Machine<'m> {
             {
                 self.member_of(*object, &name, at)
             }
-            (Value::Object(list), _) if self.is_sequence(*list) => {
-                let length = self
-                    .exact_length(*list)
-                    .filter(|_| self.heap.objects[*list].shape != Shape::Set);
-                match length
-                    .and_then(|length| Some((usize::try_from(position(length)?).ok(), length)))
-                {
-                    Some((Some(index), length)) if index < length => {
-                        self.narrowed(self.heap.objects[*list].items[index])
-                    }
-                    Some(_) if !counts_back => Value::Undefined,
-                    None if let Some(item) = self.leading_item(*list, &key) => item,
-                    // Not every element can stand at that index, and which do is not known.
-                    None if key.integer().is_some()
-                        && (self.path.is_wanted || self.has_only_text(*list)) =>
-                    {
-                        self.escape_keeping_shape(object);
-                        self.unknown()
-                    }
-                    _ => self.some_value_of(*list, &key),
-                }
-            }
+            (Value::Object(list), _) if self.is_sequence(*list) => match key.integer() {
+                Some(index) => self.each_layout(object, &mut |this| this.item_at(*list, index)),
+                None => self.some_value_of(*list, &key),
+            },
             (Value::Object(_), Some(name)) if !counts_back => self.member_of(*object, &name, at),
             (Value::Object(record), None) if !counts_back => self.some_value_of(*record, &key),
             (Value::Namespace(_), None)
@@ -107,14 +93,26 @@ impl<'m> Machine<'m> {
         }
     }
 
-    /// The element at an index, if it and those before it are surely there, whatever may follow.
-    fn leading_item(&mut self, list: ObjectId, key: &Value<'m>) -> Option<Value<'m>> {
-        let (own, index) = (&self.heap.objects[list], usize::try_from(key.integer()?).ok()?);
-        (!own.is_open && own.shape != Shape::Set).then_some(())?;
-        self.steps.taken += own.items.len().min(index) / 16;
-        let items = own.items.iter().map(|it| self.narrowed(*it));
-        let present = items.filter(|it| !matches!(it, Value::Unset));
-        present.take_while(|it| !it.may_be_unset()).nth(index)
+    fn item_at(&mut self, list: ObjectId, index: i64) -> Value<'m> {
+        let (own, counts_back) = (&self.heap.objects[list], self.family() != Family::JavaScript);
+        let is_ordered = !own.is_open && own.shape != Shape::Set;
+        let length = self.exact_length(list).filter(|_| is_ordered);
+        let position = index + length.filter(|_| index < 0 && counts_back).unwrap_or(0) as i64;
+        // Those before it must be surely there, whatever may follow.
+        let mut leading = self.present_items(list).take_while(|it| !it.may_be_unset());
+        let item =
+            usize::try_from(position).ok().filter(|_| is_ordered).and_then(|it| leading.nth(it));
+        drop(leading);
+        match (item, length) {
+            (Some(item), _) => item,
+            (None, Some(_)) if !counts_back => Value::Undefined,
+            // Not every element can stand at that index, and which do is not known.
+            (None, None) if self.path.is_wanted || self.has_only_text(list) => {
+                self.escape_keeping_shape(&Value::Object(list));
+                self.unknown()
+            }
+            _ => self.some_value_of(list, &Value::Unset),
+        }
     }
 
     fn has_only_text(&self, list: ObjectId) -> bool {
@@ -197,13 +195,15 @@ impl<'m> Machine<'m> {
             Some(start..bound(end, length)?.max(start))
         };
         if let Some(list) = whole.object().filter(|&it| self.is_sequence(it)) {
-            let exact =
-                self.exact_elements(whole).and_then(|it| Some(it[bounds(it.len())?].to_vec()));
-            let elements = match exact {
-                Some(items) => Elements { items, is_exact: true },
-                None => Elements { is_exact: false, ..self.elements(whole) },
-            };
-            return self.sequence(self.heap.objects[list].shape, elements);
+            return self.each_layout(whole, &mut |this| {
+                let exact =
+                    this.exact_elements(whole).and_then(|it| Some(it[bounds(it.len())?].to_vec()));
+                let elements = match exact {
+                    Some(items) => Elements { items, is_exact: true },
+                    None => Elements { is_exact: false, ..this.elements(whole) },
+                };
+                this.sequence(this.heap.objects[list].shape, elements)
+            });
         }
         if let (Some(text), Some(all)) = (whole.text(), whole.whole_text())
             && let Some(part) = bounds(all.len())

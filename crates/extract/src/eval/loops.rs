@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::objects::Elements;
 use super::paths::Goal;
 use super::value::{Moment, Value};
+use super::writes::Destination;
 use super::{Flow, Jump, Machine};
 use crate::ir::{Header, Kind, Loop, Node, Span, Target};
 use crate::limits::MAX_TURNS;
@@ -192,7 +193,7 @@ impl<'m> Machine<'m> {
         let carried = || assigned.iter().filter(|it| it.is_carried).map(|it| it.variable);
         let held = |this: &Self, variable| this.peek(module, variable, scope).unwrap_or_default();
         let before: SmallVec<[_; 4]> = carried().map(|it| held(self, it)).collect();
-        let _ = self.any_number_of_times(turn);
+        let (_, writes) = self.noting_writes(|this| this.any_number_of_times(turn));
         // The next turn, which is not run, would use the pattern, match or text that this one leaves.
         for (variable, before) in carried().zip(before) {
             held(self, variable).for_each_leaf(&mut |it| {
@@ -204,6 +205,14 @@ impl<'m> Machine<'m> {
             });
         }
         forget(self);
+        // Those that a helper assigns are not known until it has run.
+        for (destination, _) in writes {
+            if let Destination::Variable { scope, variable, slot } = destination
+                && assigned.iter().all(|it| it.variable != variable)
+            {
+                self.forget_slot(scope, slot, false);
+            }
+        }
     }
 
     /// Does `work` once, to stand for any number of times, none included.
@@ -214,6 +223,9 @@ impl<'m> Machine<'m> {
         let (mark, happens, since) = (self.mark(), self.undecided(), Some(self.now()));
         let value = self.under(happens, |this| this.with(|it| &mut it.repeats_since, since, work));
         self.rejoin(mark, |goal| goal == Goal::Throw);
+        if self.path.repeats_since.is_none() {
+            self.path.read_in_turn = Default::default();
+        }
         value.and_then(Result::ok).unwrap_or_default()
     }
 }

@@ -7,6 +7,7 @@ use super::builtins::{is_flag_property, is_of_every_object, may_be_built_in};
 use super::invocation::Invocation;
 use super::unknowns::dotted;
 use super::value::{Bound, Callee, Closure, Facts, Field, ObjectId, RunId, Sort, Unknown, Value};
+use super::writes::Part;
 use super::{Machine, hashed};
 use crate::ir::{Family, Node, Place, Receiver, Shape, Target, setter_of};
 
@@ -32,13 +33,13 @@ impl<'m> Machine<'m> {
     pub(super) fn member_of(&mut self, object: Value<'m>, name: &str, at: Place) -> Value<'m> {
         match &object {
             _ if name == "__dict__"
-                && self.path.is_wanted
+                && (self.path.is_wanted || self.holds_regex(&object))
                 && let Some(names) = self.attributes(&object, at) =>
             {
                 return names;
             }
             Value::Namespace(_) if name == "__dict__" => return self.blur(&object),
-            Value::Namespace(file) => return self.exported(*file, name, at),
+            Value::Namespace(file) => return self.exported(**file, name, at),
             Value::Function(closure) => {
                 let properties = self.properties(closure);
                 let found = self.field(properties, name);
@@ -61,6 +62,7 @@ impl<'m> Machine<'m> {
             }
             Value::Object(id) if self.heap.objects[*id].shape != Shape::Map => {
                 let found = self.field(*id, name);
+                self.note_read(self.heap.objects[*id].born, || Part::Member(hashed(name)));
                 // A method may yet cache a pattern there. The class's own are then run again.
                 if self.heap.objects[*id].shape == Shape::Class
                     && found.as_ref().is_none_or(|it| it.may_be(&Value::is_nothing))
@@ -158,7 +160,7 @@ impl<'m> Machine<'m> {
     }
 
     pub(super) fn named_group(&mut self, run: RunId, name: &str, at: Place) -> Value<'m> {
-        let is_own = !self.heap.changed_groups.contains(&run);
+        let is_own = !self.heap.open_groups.contains(&run);
         self.group(run, is_own.then(|| GroupName::Name(name.into())), at)
     }
 
@@ -168,7 +170,7 @@ impl<'m> Machine<'m> {
         name: &str,
         at: Place,
     ) -> Value<'m> {
-        let mut part = match whole.facts() {
+        let part = match whole.facts {
             Some(Facts { path: Some(path), .. }) if name == "default" => {
                 return self.named(path, at);
             }
@@ -180,7 +182,7 @@ impl<'m> Machine<'m> {
             }
             Some(Facts { sort: Sort::Groups(run), .. }) => {
                 self.heap
-                    .changed_groups
+                    .open_groups
                     .extend(matches!(name, "update" | "setdefault").then_some(*run));
                 return self.matched_text(*run);
             }
@@ -188,10 +190,8 @@ impl<'m> Machine<'m> {
             _ => self.part_of(whole),
         };
         let hash = hashed(name);
-        if let Value::Unknown(part) = &mut part {
-            part.id = *self.heap.unknown_members.entry((whole.id, hash)).or_insert(part.id);
-        }
-        if whole.facts().is_some_and(|it| it.path.is_some() || it.taint.is_some()) {
+        let part = self.as_member(part, whole.id, hash);
+        if whole.facts.is_some_and(|it| it.path.is_some() || it.taint.is_some()) {
             return part;
         }
         self.work.asked_of_unknowns.insert(hash);
@@ -303,14 +303,14 @@ impl<'m> Machine<'m> {
                     });
                 }
                 (_, Value::Namespace(file), Key::Member(name)) if value.text().is_some() => {
-                    this.replace_export(*file, name, value, at)
+                    this.replace_export(**file, name, value, at)
                 }
                 (_, Value::Pattern(pattern), Key::Member("lastIndex")) => {
                     this.set_last_index(*pattern, &value)
                 }
                 (_, _, key) => {
                     if let Some(Facts { sort: Sort::Groups(run), .. }) = object.facts() {
-                        this.heap.changed_groups.insert(*run);
+                        this.heap.open_groups.insert(*run);
                     }
                     if let Key::Member(name) = key {
                         if let Value::Unknown(whole) = &object {

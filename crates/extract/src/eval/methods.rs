@@ -95,7 +95,7 @@ impl<'m> Machine<'m> {
 
     pub(super) fn explore_instance(&mut self, instance: ObjectId) {
         let methods = self.methods(instance);
-        self.explore(instance, &methods, &[], |_| true);
+        self.explore(instance, &methods, &[], |it| !is_constructor(it.function));
         self.explore_cached(instance, &methods);
     }
 

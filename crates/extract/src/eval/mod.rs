@@ -27,6 +27,7 @@ mod imports;
 mod indices;
 mod invocation;
 mod large;
+mod lists;
 mod loops;
 mod members;
 mod methods;
@@ -44,6 +45,7 @@ mod strings;
 mod unknowns;
 mod value;
 mod variables;
+mod writes;
 
 use std::cell::Cell;
 use std::collections::{BTreeSet, VecDeque};
@@ -64,6 +66,7 @@ use self::patterns::PatternState;
 use self::steps::Steps;
 use self::value::*;
 use self::variables::Scope;
+use self::writes::Write;
 use crate::glyphs::Glyph;
 use crate::ir::{Family, FileId, FunctionId, Label, Module, Name, Place, Span, VariableId};
 use crate::libraries::Libraries;
@@ -157,7 +160,7 @@ struct Heap<'m> {
     /// The text that each expression last gave a pattern.
     last_compiled: FxHashMap<Place, Arc<[Glyph]>>,
     /// What is known of each hole; the first is nothing.
-    holes: Vec<Unknown<'m>>,
+    holes: Vec<&'m Unknown<'m>>,
     /// The ids of the members that have been read of unknown values.
     unknown_members: FxHashMap<(Moment, NameHash), Moment>,
     /// For an unknown argument, the top-level variable that names its type.
@@ -166,8 +169,8 @@ struct Heap<'m> {
     held_as: FxHashMap<Name, Vec<Value<'m>>>,
     /// The runs of which it was asked whether they matched.
     tested: FxHashSet<RunId>,
-    /// The runs to whose dictionary of groups the program has added.
-    changed_groups: FxHashSet<RunId>,
+    /// The runs to whose dictionary of groups the program has added, or in which it has looked for a key.
+    open_groups: FxHashSet<RunId>,
     /// The runs of which it has asked what groups they have, as it does before it reads one that
     /// only some of its patterns have.
     counted_groups: FxHashSet<RunId>,
@@ -222,6 +225,10 @@ struct Position<'m> {
     is_unrolling: bool,
     /// The start of the innermost loop that is run once to stand for all its turns.
     repeats_since: Option<Moment>,
+    /// What such loops have read of older things, each known by its birth.
+    read_in_turn: FxHashSet<(Moment, writes::Part)>,
+    /// Those made so far in such a loop, or in the body of a `try`.
+    writes: Option<Vec<Write<'m>>>,
     /// The dead code that is being read only for the patterns written in it.
     dead_code: Option<Place>,
     /// The named function that is being run on unknown arguments.

@@ -4,9 +4,10 @@ use indexmap::map::Entry;
 
 use super::conditions::Condition;
 use super::value::{Field, Object, ObjectId, Value};
-use super::{Flow, Heap, Jump, Machine};
+use super::writes::{Destination, Part};
+use super::{Flow, Heap, Jump, Machine, hashed};
 use crate::ir::{Family, Item, Kind, Name, Place, SETTER, Shape, setter_of};
-use crate::limits::{LARGE_OBJECT, MAX_TURNS};
+use crate::limits::MAX_TURNS;
 
 /// What going through a value yields.
 pub struct Elements<'m> {
@@ -117,12 +118,12 @@ impl<'m> Machine<'m> {
             && self.write_condition(self.heap.objects[object].born, false) == Condition::TRUE
     }
 
-    fn is_repeated(&self, object: ObjectId) -> bool {
+    pub(super) fn is_repeated(&self, object: ObjectId) -> bool {
         self.path.repeats_since.is_some_and(|since| self.heap.objects[object].born < since)
     }
 
     /// Notes that `object` takes `value`, and gives the condition under which it does.
-    fn admit(&mut self, object: ObjectId, value: &Value<'m>) -> Condition {
+    pub(super) fn admit(&mut self, object: ObjectId, value: &Value<'m>) -> Condition {
         self.steps.taken += 1;
         let born = self.heap.objects[object].born;
         if self.has_pattern(value) {
@@ -138,62 +139,34 @@ impl<'m> Machine<'m> {
         }
         self.note_late_store(born, Some(object), value);
         if self.is_repeated(object) {
+            self.note_carried(born, || Part::Any, value);
             self.heap.objects[object].is_open |= self.path.dead_code.is_none();
         }
         self.write_condition(born, false)
-    }
-
-    pub(super) fn push(&mut self, list: ObjectId, value: Value<'m>) {
-        if self.heap.objects[list].items.len() >= MAX_TURNS {
-            self.heap.objects[list].is_open = true;
-            return self.escape(&value);
-        }
-        let condition = self.admit(list, &value);
-        let item = self.either(condition, value, Value::Unset);
-        self.heap.objects[list].items.push(item);
-    }
-
-    pub(super) fn extend(&mut self, list: ObjectId, more: &Value<'m>) {
-        self.each(*more, &mut |this, more| {
-            let elements = this.elements(&more);
-            this.heap.objects[list].is_open |= !elements.is_exact && this.path.dead_code.is_none();
-            elements.items.into_iter().for_each(|item| this.push(list, item));
-            Value::Undefined
-        });
-    }
-
-    /// Puts `items` in place of those of a list, or else adds them and gives up on its order.
-    pub(super) fn replace_items(
-        &mut self,
-        list: ObjectId,
-        items: Option<Vec<Value<'m>>>,
-        added: &[Value<'m>],
-    ) {
-        match items.filter(|_| self.changes_surely(list)) {
-            Some(items) => {
-                self.heap.objects[list].items.clear();
-                items.into_iter().for_each(|item| self.push(list, item));
-            }
-            None => {
-                self.open(list);
-                added.iter().for_each(|item| self.push(list, *item));
-            }
-        }
     }
 
     pub(super) fn set_field(&mut self, object: ObjectId, name: &str, mut field: Field<'m>) {
         let condition = self.admit(object, &field.value);
         if self.has_pattern(&field.value) || field.value.text().is_some() {
             self.note_holder(object, name, &field.value);
+            if self.path.writes.is_some() {
+                self.note_write(Destination::Field(object, name.into()), field.value);
+            }
         }
         let interceptors = || [&*setter_of(name), "__setattr__", "__setitem__"].map(Name::new);
+        let is_descriptor =
+            |it: Value<'m>| it.object().is_some_and(|it| self.overloads(it, &["__set__"]));
         if self.holds_regex(&field.value)
             && self.heap.objects[object].shape != Shape::Class
-            && self.overloads(object, &interceptors())
+            && (name == "__proto__"
+                || self.overloads(object, &interceptors())
+                || self.field(object, name).is_some_and(is_descriptor))
         {
             self.escape(&field.value);
         }
         if self.is_repeated(object) {
+            let born = self.heap.objects[object].born;
+            self.note_carried(born, || Part::Member(hashed(name)), &field.value);
             field.value = self.widened(field.value, false);
         }
         if condition != Condition::TRUE {
@@ -232,7 +205,7 @@ impl<'m> Machine<'m> {
             }
             (_, Some(number)) => Some(format!("\0{number}").into()),
             (Value::Bool(value), _) => self
-                .key_name(&Value::Number((*value).into()))
+                .key_name(&f64::from(**value).into())
                 .filter(|_| self.family() == Family::Python),
             (Value::Null, _) => Some("\0None".into()),
             (Value::Object(it), _) if !self.is_sequence(*it) => {
@@ -246,7 +219,7 @@ impl<'m> Machine<'m> {
     /// JavaScript takes `"1"` for 1 as the index of an array or a string.
     pub(super) fn as_index(&self, key: Value<'m>) -> Value<'m> {
         let name = key.known_text().filter(|_| self.family() == Family::JavaScript);
-        name.and_then(|it| array_index(&it)).map_or(key, |it| Value::Number(it.into()))
+        name.and_then(|it| array_index(&it)).map_or(key, |it| f64::from(it).into())
     }
 
     pub(super) fn set_entry(
@@ -269,21 +242,6 @@ impl<'m> Machine<'m> {
             format!("\0unknown {}", self.now()).into()
         });
         self.set_field(object, &name, Field { value, key, at });
-    }
-
-    fn set_item(&mut self, list: ObjectId, index: i64, value: Value<'m>) {
-        let length = self.exact_length(list).filter(|_| self.changes_surely(list));
-        let counts_back = index < 0 && self.family() == Family::Python;
-        let index = index + length.filter(|_| counts_back).unwrap_or(0) as i64;
-        let most = if self.steps.are_overdrawn() { LARGE_OBJECT } else { MAX_TURNS };
-        let Some(length) = length.filter(|_| (0..most as i64).contains(&index)) else {
-            return self.replace_items(list, None, &[value]);
-        };
-        self.admit(list, &value);
-        let (items, index) = (&mut self.heap.objects[list].items, index as usize);
-        self.steps.taken += index.saturating_sub(length) / 8;
-        items.resize(length.max(index + 1), Value::Undefined);
-        items[index] = value;
     }
 
     pub(super) fn remove_entry(&mut self, object: ObjectId, key: &Value<'m>) {
@@ -332,22 +290,6 @@ impl<'m> Machine<'m> {
         });
     }
 
-    /// The number of items, if each is surely there and in its place.
-    pub(super) fn exact_length(&mut self, list: ObjectId) -> Option<usize> {
-        let object = &self.heap.objects[list];
-        self.steps.taken += object.items.len() / 64;
-        let is_optional =
-            |item: &Value<'m>| matches!(item, Value::Choice(_)) && item.may_be_unset();
-        let is_gone = |item: &Value<'m>| matches!(self.narrowed(*item), Value::Unset);
-        let length = object
-            .items
-            .iter()
-            .rposition(|it| !is_optional(it) || !is_gone(it))
-            .map_or(0, |last| last + 1);
-        let is_sure = |item: &Value<'m>| !is_optional(item) || !self.narrowed(*item).may_be_unset();
-        (!object.is_open && object.items[..length].iter().all(is_sure)).then_some(length)
-    }
-
     /// The keys and values of a record or a dictionary, in the order that its language gives them,
     /// and whether those are all.
     pub(super) fn entries(&mut self, object: ObjectId) -> (Vec<(Value<'m>, Value<'m>)>, bool) {
@@ -376,16 +318,11 @@ impl<'m> Machine<'m> {
 
     /// What a loop over `value`, which is no choice, is given.
     pub(super) fn elements(&mut self, value: &Value<'m>) -> Elements<'m> {
+        self.note_read_whole(value);
         let (mut items, is_exact): (Vec<_>, _) = match value {
             Value::Object(object) if self.is_sequence(*object) => {
-                let object = &self.heap.objects[*object];
-                let items = object
-                    .items
-                    .iter()
-                    .map(|it| self.narrowed(*it))
-                    .filter(|it| !matches!(it, Value::Unset));
-                let (items, shape, is_open): (Vec<_>, _, _) =
-                    (items.collect(), object.shape, object.is_open);
+                let items: Vec<_> = self.present_items(*object).collect();
+                let Object { shape, is_open, .. } = self.heap.objects[*object];
                 self.steps.taken += items.len() / 4;
                 let items: Vec<_> = items.into_iter().map(|it| self.if_affordable(it)).collect();
                 // Every element of a set is known, but not their order.

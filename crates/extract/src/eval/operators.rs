@@ -15,7 +15,7 @@ use crate::ir::{Family, Operator, Place, Shape};
 impl<'m> Machine<'m> {
     /// The value that is true just where `condition` holds.
     pub(super) fn test(&mut self, condition: Condition) -> Value<'m> {
-        self.heap.conditions.decide(condition).map_or(Value::Test(condition), Value::Bool)
+        self.heap.conditions.decide(condition).map_or(Value::Test(condition), Value::from)
     }
 
     pub(super) fn undecided(&mut self) -> Condition {
@@ -62,8 +62,8 @@ impl<'m> Machine<'m> {
     pub(super) fn truth(&mut self, value: &Value<'m>) -> Condition {
         self.condition_on(value, &mut |this, value| match value {
             Value::Unset | Value::Undefined | Value::Null => false.into(),
-            Value::Bool(value) => (*value).into(),
-            Value::Number(number) => (*number != 0.0 && !number.is_nan()).into(),
+            Value::Bool(value) => (**value).into(),
+            Value::Number(number) => (number.get().abs() > 0.0).into(),
             Value::Test(condition) => *condition,
             Value::Text(text)
                 if text
@@ -128,12 +128,21 @@ impl<'m> Machine<'m> {
         right: &Value<'m>,
         is_loose: bool,
     ) -> Condition {
+        self.condition_on_both(left, right, &mut |this, a, b| this.leaves_equal(a, b, is_loose))
+    }
+
+    fn condition_on_both(
+        &mut self,
+        left: &Value<'m>,
+        right: &Value<'m>,
+        holds: &mut dyn FnMut(&mut Self, &Value<'m>, &Value<'m>) -> Condition,
+    ) -> Condition {
         let size = |it: &Value<'m>| if let Value::Choice(choice) = it { choice.leaves } else { 1 };
         if size(left).min(size(right)) > 4 {
             return self.undecided();
         }
         self.condition_on(left, &mut |this, left| {
-            this.condition_on(right, &mut |this, right| this.leaves_equal(left, right, is_loose))
+            this.condition_on(right, &mut |this, right| holds(this, left, right))
         })
     }
 
@@ -145,7 +154,7 @@ impl<'m> Machine<'m> {
                 !self.truth(if left.is_nothing() { right } else { left })
             }
             (Test(test), Bool(wanted)) | (Bool(wanted), Test(test)) => {
-                if *wanted {
+                if **wanted {
                     *test
                 } else {
                     !*test
@@ -164,7 +173,7 @@ impl<'m> Machine<'m> {
                 };
                 let formula = match (
                     formula_about(unknown),
-                    unknown.facts().map(|it| it.sort),
+                    unknown.facts.map(|it| it.sort),
                     other.integer(),
                 ) {
                     (Formula::Version, ..) => Formula::Version,
@@ -204,6 +213,22 @@ impl<'m> Machine<'m> {
                 if self.family() == Family::JavaScript =>
             {
                 false.into()
+            }
+            // Python compares two regexes by their texts, which a fix to one would part.
+            (Pattern(a), Pattern(b)) => {
+                let [first, second] = [a, b].map(|it| &self.seen.patterns[*it].glyphs);
+                self.steps.taken += first.len().max(second.len()) / 64;
+                if glyphs::has_holes(first)
+                    || glyphs::has_holes(second)
+                    || glyphs::are_equal(first, second)
+                {
+                    [a, b].into_iter().for_each(|it| self.seen.patterns[*it].is_text_read = true);
+                }
+                self.undecided()
+            }
+            (Pattern(pattern), Text(_)) | (Text(_), Pattern(pattern)) if is_loose => {
+                self.seen.patterns[*pattern].is_text_read = true;
+                self.undecided()
             }
             (Text(_), Number(_) | Bool(_) | Object(_) | Pattern(_) | Function(_))
             | (Number(_) | Bool(_) | Object(_) | Pattern(_) | Function(_), Text(_))
@@ -245,11 +270,14 @@ impl<'m> Machine<'m> {
             }
             Operator::Less | Operator::Greater | Operator::AtMost | Operator::AtLeast => {
                 let (left, right) = (self.narrowed(left), self.narrowed(right));
+                let mut is_at_most = |low, high| {
+                    self.condition_on_both(low, high, &mut |it, a, b| it.is_at_most(a, b, at))
+                };
                 match operator {
-                    Operator::AtMost => self.is_at_most(&left, &right, at),
-                    Operator::AtLeast => self.is_at_most(&right, &left, at),
-                    Operator::Greater => !self.is_at_most(&left, &right, at),
-                    _ => !self.is_at_most(&right, &left, at),
+                    Operator::AtMost => is_at_most(&left, &right),
+                    Operator::AtLeast => is_at_most(&right, &left),
+                    Operator::Greater => !is_at_most(&left, &right),
+                    _ => !is_at_most(&right, &left),
                 }
             }
             Operator::Add => return self.add(&[left, right], &[at, at], at),
@@ -277,7 +305,7 @@ impl<'m> Machine<'m> {
             length_of(left).zip(right.integer()),
             left.integer().zip(length_of(right)),
         ) {
-            (Value::Number(left), Value::Number(right), ..) => (left <= right).into(),
+            (Value::Number(left), Value::Number(right), ..) => (left.get() <= right.get()).into(),
             (_, _, Some((text, most)), _) => bound(text, most),
             (_, _, _, Some((least, text))) => !bound(text, least - 1),
             _ if [left, right].iter().any(|it| it.facts().is_some_and(|it| it.is_version)) => {
@@ -313,6 +341,9 @@ impl<'m> Machine<'m> {
                 })
             }
             _ => {
+                if let Some(Sort::Groups(run)) = whole.facts().map(|it| it.sort) {
+                    self.heap.open_groups.insert(run);
+                }
                 self.escape_text(whole);
                 self.escape_text(part);
                 match whole.whole_text().zip(part.whole_text()) {
@@ -334,16 +365,18 @@ impl<'m> Machine<'m> {
     ) -> Value<'m> {
         let is_python = self.family() == Family::Python;
         match (operator, left, right) {
-            (Operator::Subtract, Value::Number(a), Value::Number(b)) => Value::Number(a - b),
+            (Operator::Subtract, Value::Number(a), Value::Number(b)) => (a.get() - b.get()).into(),
             // JavaScript's `+text`.
             (Operator::Subtract, Value::Text(_), _)
                 if let Some(number) = self.parsed_integer(left) =>
             {
                 self.arithmetic(operator, &number, right, at)
             }
-            (Operator::Multiply, Value::Number(a), Value::Number(b)) => Value::Number(a * b),
-            (Operator::Remainder, Value::Number(a), Value::Number(b)) if *a >= 0.0 && *b > 0.0 => {
-                Value::Number(a % b)
+            (Operator::Multiply, Value::Number(a), Value::Number(b)) => (a.get() * b.get()).into(),
+            (Operator::Remainder, Value::Number(a), Value::Number(b))
+                if a.get() >= 0.0 && b.get() > 0.0 =>
+            {
+                (a.get() % b.get()).into()
             }
             (Operator::Remainder, Value::Text(template), _) if is_python => {
                 self.percent_format(template, right, at)
@@ -358,7 +391,7 @@ impl<'m> Machine<'m> {
                 self.joined_flags(left, right)
             }
             (Operator::BitOr, ..) if let Some((a, b)) = left.integer().zip(right.integer()) => {
-                Value::Number((a | b) as f64)
+                Value::from((a | b) as f64)
             }
             (Operator::BitOr, Value::Object(map), _)
                 if self.heap.objects[*map].shape == Shape::Map =>
@@ -407,13 +440,8 @@ impl<'m> Machine<'m> {
                     "function"
                 }
                 Value::Unknown(unknown) => {
-                    let fresh = this.now();
-                    let id = *this
-                        .heap
-                        .unknown_members
-                        .entry((unknown.id, hashed("\0typeof")))
-                        .or_insert(fresh);
-                    return Value::Unknown(Unknown { id, facts: None });
+                    let name = this.unknown();
+                    return this.as_member(name, unknown.id, hashed("\0typeof"));
                 }
                 _ => "object",
             };
@@ -423,5 +451,5 @@ impl<'m> Machine<'m> {
 }
 
 fn formula_about(unknown: &Unknown) -> Formula {
-    if unknown.facts().is_some_and(|it| it.is_version) { Formula::Version } else { Formula::Opaque }
+    if unknown.facts.is_some_and(|it| it.is_version) { Formula::Version } else { Formula::Opaque }
 }

@@ -260,7 +260,7 @@ impl<'m> Machine<'m> {
             return *first;
         }
         let is_blank =
-            |value: &Value<'m>| matches!(value, Value::Unknown(it) if it.facts().is_none());
+            |value: &Value<'m>| matches!(value, Value::Unknown(it) if it.facts.is_none());
         let is_plain = |value: &Value<'m>| {
             matches!(
                 value,

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rexamine_matcher::syntax::Dialect;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::Machine;
 use super::arena::glyphs_of;
@@ -26,6 +27,7 @@ pub struct PatternState {
     pub is_blank: bool,
     /// It is made in a test that expects it to be refused, or in dead code of values from elsewhere.
     pub is_withdrawn: bool,
+    pub is_in_dead_code: bool,
     /// The root, or code that it calls, runs it or hands it on.
     pub is_used: bool,
     pub sets_last_index: bool,
@@ -135,9 +137,12 @@ impl<'m> Machine<'m> {
         if options.dialect == Dialect::Js && glyphs.iter().any(|it| it.c >= 0xD800) {
             glyphs::join_surrogates(glyphs.to_mut());
         }
+        let stretches: SmallVec<_> = glyphs::stretches(&glyphs).collect();
         let (mut unescaped, mut is_withdrawn) = (Vec::new(), self.path.expects_failure);
+        let mut has_holes = false;
         for (index, hole) in glyphs.iter().enumerate().filter(|(_, it)| it.is_hole()) {
-            let Some(facts) = self.heap.holes.get(hole.c as usize).and_then(|it| it.facts()) else {
+            has_holes = true;
+            let Some(facts) = self.heap.holes.get(hole.c as usize).and_then(|it| it.facts) else {
                 continue;
             };
             if let Some(limit) = facts.limit {
@@ -151,10 +156,10 @@ impl<'m> Machine<'m> {
         // Dead code in a loop would compile the very elements that its test keeps from it.
         if let Some(dead) = self.path.dead_code.filter(|_| self.path.is_unrolling && call.is_some())
         {
-            is_withdrawn |= !glyphs::stretches(&glyphs).all(|it| dead.contains(it));
+            is_withdrawn |= !stretches.iter().all(|&it| dead.contains(it));
         }
         if is_withdrawn {
-            self.seen.escaped_text.extend(glyphs::stretches(&glyphs));
+            self.seen.escaped_text.extend(&stretches);
         }
         if self.work.finds.is_new(place, &glyphs) {
             self.steps.call_limit += STEPS_A_PATTERN;
@@ -166,7 +171,7 @@ impl<'m> Machine<'m> {
         }
         self.steps.taken += glyphs.len() / 64;
         self.note_pattern_site(call.unwrap_or(place), self.seen.patterns.len());
-        let is_blank = !glyphs.is_empty() && glyphs.iter().all(|it| it.is_hole());
+        let is_blank = has_holes && stretches.is_empty();
         // An imported module has loaded before any of the root's code runs, whenever it is read here.
         let born = if self.is_importing() { 0 } else { self.now() };
         let state = PatternState {
@@ -174,6 +179,7 @@ impl<'m> Machine<'m> {
             maker: self.frame().born,
             is_blank,
             is_withdrawn,
+            is_in_dead_code: self.path.dead_code.is_some(),
             ..PatternState::default()
         };
         self.heap.patterns.push(state);
@@ -183,8 +189,10 @@ impl<'m> Machine<'m> {
         }
         let glyphs = last.clone();
         self.seen.patterns.push(Compiled {
-            is_shared: call.is_some() && self.may_be_overridden(&glyphs),
+            is_shared: call.is_some() && self.may_be_overridden(&stretches),
             glyphs,
+            stretches,
+            has_holes,
             place,
             made_at: place,
             call,
@@ -206,16 +214,16 @@ impl<'m> Machine<'m> {
     }
 
     /// Whether a method has taken some of this text from its class, where a subclass may give another.
-    fn may_be_overridden(&self, glyphs: &[Glyph]) -> bool {
+    fn may_be_overridden(&self, stretches: &[Place]) -> bool {
         let Some(method) = self.path.frames.iter().rfind(|it| it.this.object().is_some()) else {
             return false;
         };
         let function = &method.module.functions[method.function];
         let code = Place { file: method.module.id, span: function.span };
-        let is_own = |it: Place| code.contains(it);
+        let is_own = |&it: &Place| code.contains(it);
         !function.summary.receiver_reads.is_empty()
-            && glyphs::stretches(glyphs).any(is_own)
-            && !glyphs::stretches(glyphs).all(is_own)
+            && stretches.iter().any(is_own)
+            && !stretches.iter().all(is_own)
     }
 
     pub(super) fn in_test_code(&self) -> bool {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Machine;
 use super::invocation::Invocation;
 use super::value::{ClassFacts, Field, ObjectId, Value};
-use crate::ir::{Family, Name, Shape};
+use crate::ir::{Family, Name, Place, Shape};
 
 const NAMED_TUPLE: &str = "typing.NamedTuple";
 
@@ -33,7 +33,52 @@ impl<'m> Machine<'m> {
             tuple.items = items.unwrap_or_default();
         }
         self.escape_arguments(invocation);
+        if let Some(Value::Function(finish)) = self.field(instance, "__post_init__") {
+            self.call_closure(
+                finish,
+                Value::Object(instance),
+                &Invocation { is_open: true, ..Invocation::at(invocation.at) },
+            );
+        }
         self.family() != Family::Python || invocation.positional.len() <= names.len()
+    }
+
+    /// `dataclasses.field`, if its default has a pattern.
+    pub(super) fn field_default(&mut self, invocation: &Invocation<'m>) -> Option<Value<'m>> {
+        let default = match invocation.keyword("default_factory") {
+            Some(factory) => self.apply(factory.value, Value::Unset, &Invocation::at(factory.at)),
+            None => invocation.keyword("default")?.value,
+        };
+        Some(if self.has_pattern(&default) {
+            self.or_unknown(default)
+        } else {
+            self.blur(&default)
+        })
+    }
+
+    /// A `TypedDict` makes a plain dictionary.
+    pub(super) fn typed_dictionary(
+        &mut self,
+        class: ObjectId,
+        invocation: &Invocation<'m>,
+    ) -> Option<Value<'m>> {
+        self.inherits_from(class, |base| base == "typing.TypedDict")
+            .then(|| self.builtin_function("dict", invocation))?
+    }
+
+    /// An enumeration's own `__init__` is given each member's value. The members stay those values.
+    pub(super) fn initialise_members(&mut self, class: ObjectId, at: Place) {
+        let members = self.constructor_of(class).and_then(|_| self.enum_members(class));
+        for member in members.into_iter().flatten() {
+            let is_tuple =
+                member.object().is_some_and(|it| self.heap.objects[it].shape == Shape::Tuple);
+            let arguments =
+                if is_tuple { self.exact_elements(&member) } else { Some(vec![member]) };
+            if let Some(arguments) = arguments.filter(|_| self.has_pattern(&member)) {
+                let instance = self.construct(class, &Invocation::of(arguments, at));
+                self.escape(&instance);
+            }
+        }
     }
 
     /// `collections.namedtuple`.
@@ -65,7 +110,7 @@ impl<'m> Machine<'m> {
             .then(|| own.fields.iter().filter(is_member).map(|it| it.1.value).collect())
     }
 
-    fn inherits_from(&self, object: ObjectId, is_base: impl Fn(&str) -> bool) -> bool {
+    pub(super) fn inherits_from(&self, object: ObjectId, is_base: impl Fn(&str) -> bool) -> bool {
         let classes = self.heap.with_ancestors(object).filter_map(|it| it.class.as_ref());
         classes.flat_map(|it| &it.foreign_bases).any(|it| is_base(it))
     }

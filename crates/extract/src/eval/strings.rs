@@ -42,7 +42,7 @@ impl<'m> Machine<'m> {
         let is_python = self.family() == Family::Python;
         let word = match value {
             _ if into.len() > MAX_FOLDED_CHARS => return self.escape(value),
-            Value::Text(text) => return into.extend(text.glyphs()),
+            Value::Text(text) => return into.extend_from_slice(text.glyphs()),
             Value::Bool(true) if is_python => "True".to_owned(),
             Value::Bool(false) if is_python => "False".to_owned(),
             Value::Bool(value) => value.to_string(),
@@ -187,7 +187,7 @@ impl<'m> Machine<'m> {
             .find_map(Value::object)
             .filter(|&it| self.is_sequence(it) && self.family() == Family::Python);
         match (pair, list) {
-            ([Value::Number(a), Value::Number(b)], _) => Value::Number(a + b),
+            ([Value::Number(a), Value::Number(b)], _) => (a.get() + b.get()).into(),
             ([Value::Flags(_), _] | [_, Value::Flags(_)], _) => {
                 self.joined_flags(&pair[0], &pair[1])
             }

@@ -2,8 +2,8 @@
 
 use rexamine_matcher::syntax::Text;
 
-use super::Machine;
-use super::value::{Facts, Sort, Taint, Unknown, Value};
+use super::value::{Facts, Moment, Sort, Taint, Unknown, Value};
+use super::{Machine, NameHash};
 use crate::Source;
 use crate::glyphs::{self, Glyph, Origin};
 use crate::ir::{Name, Place};
@@ -20,7 +20,20 @@ pub fn dotted(path: &str, member: &str) -> Name {
 
 impl<'m> Machine<'m> {
     pub(super) fn unknown(&mut self) -> Value<'m> {
-        Value::Unknown(Unknown { id: self.now(), facts: None })
+        let id = self.now();
+        Value::Unknown(self.keep(Unknown { id, facts: None }))
+    }
+
+    /// An unknown `value` gets the id that this member of `owner` had when it was first read.
+    pub(super) fn as_member(
+        &mut self,
+        value: Value<'m>,
+        owner: Moment,
+        name: NameHash,
+    ) -> Value<'m> {
+        let Value::Unknown(&Unknown { id, facts }) = value else { return value };
+        let id = *self.heap.unknown_members.entry((owner, name)).or_insert(id);
+        Value::Unknown(self.keep(Unknown { id, facts }))
     }
 
     pub(super) fn unknown_with(&mut self, facts: Facts<'m>) -> Value<'m> {
@@ -41,7 +54,8 @@ impl<'m> Machine<'m> {
             || cap.is_some()
             || limit.is_some();
         let says_something = says_something || *is_one_line || *has_known_ending || *is_version;
-        Value::Unknown(Unknown { id: self.now(), facts: says_something.then(|| self.keep(facts)) })
+        let (id, facts) = (self.now(), says_something.then(|| self.keep(facts)));
+        Value::Unknown(self.keep(Unknown { id, facts }))
     }
 
     pub(super) fn unknown_of(&mut self, sort: Sort) -> Value<'m> {
@@ -79,13 +93,12 @@ impl<'m> Machine<'m> {
     pub(super) fn facts_of(&mut self, value: &Value<'m>) -> Facts<'m> {
         match value {
             Value::Unknown(unknown) => {
-                let mut facts = unknown.facts().cloned().unwrap_or_default();
+                let mut facts = unknown.facts.cloned().unwrap_or_default();
                 facts.cap = facts.cap.into_iter().chain(self.heap.conditions.cap(unknown.id)).min();
                 Facts { path: None, ..facts }
             }
             Value::Text(text) if text.literal.is_none() => {
-                let holes = text.glyphs().iter().filter(|it| it.is_hole());
-                let parts: Vec<_> = holes.map(|it| self.hole_value(*it)).collect();
+                let parts: Vec<_> = text.holes().map(|it| self.hole_value(*it)).collect();
                 let parts: Vec<_> = parts.iter().map(|it| self.facts_of(it)).collect();
                 let caps: Option<Vec<_>> = parts.iter().map(|it| it.cap).collect();
                 let total = |caps: Vec<(usize, Place)>| {
@@ -129,14 +142,8 @@ impl<'m> Machine<'m> {
         let mut merged = None;
         for part in parts {
             part.for_each_leaf(&mut |leaf| {
-                let holes = leaf
-                    .text()
-                    .filter(|it| it.literal.is_none())
-                    .into_iter()
-                    .flat_map(|it| it.glyphs());
-                let holes = holes
-                    .filter(|it| it.is_hole())
-                    .filter_map(|it| self.heap.holes.get(it.c as usize)?.facts());
+                let holes = leaf.text().into_iter().flat_map(|it| it.holes());
+                let holes = holes.filter_map(|it| self.heap.holes.get(it.c as usize)?.facts);
                 merged = leaf
                     .facts()
                     .into_iter()
@@ -152,7 +159,7 @@ impl<'m> Machine<'m> {
 
     /// An element, a member or the result of a method of an unknown value.
     pub(super) fn part_of(&mut self, whole: &Unknown<'m>) -> Value<'m> {
-        let Some(facts) = whole.facts() else { return self.unknown() };
+        let Some(facts) = whole.facts else { return self.unknown() };
         let facts = match facts.sort {
             Sort::Matches(run) => return Value::Match(run),
             Sort::Pieces => Facts { sort: Sort::String, ..*facts },
@@ -171,11 +178,11 @@ impl<'m> Machine<'m> {
 
     /// The same value, which a call `at` has handed on.
     pub(super) fn handed_on(&mut self, value: Value<'m>, at: Place) -> Value<'m> {
-        let Value::Unknown(Unknown { id, facts: Some(facts) }) = value else { return value };
+        let Value::Unknown(&Unknown { id, facts: Some(facts) }) = value else { return value };
         let Some(before) = facts.taint else { return value };
         let taint =
             Some(self.keep(Taint { source: before.source, place: at, before: Some(before) }));
-        Value::Unknown(Unknown { id, facts: Some(self.keep(Facts { taint, ..*facts })) })
+        Value::Unknown(self.keep(Unknown { id, facts: Some(self.keep(Facts { taint, ..*facts })) }))
     }
 
     /// The glyph that stands for `value` in a string.

@@ -24,17 +24,17 @@ pub type RunId = usize;
 /// A reading of the evaluator's counter. It orders the births of things, and names unknown values.
 pub type Moment = u32;
 
+/// Each variant holds just one pointer or one integer of that size. Then a value is passed in two
+/// registers; otherwise it goes through memory in pieces, which stalls the processor.
 #[derive(Clone, Copy, Default)]
-// After a shorter tag, a value is copied in odd pieces, which stalls the processor.
-#[repr(u32)]
 pub enum Value<'m> {
     /// Nothing has been put here.
     #[default]
     Unset,
     Undefined,
     Null,
-    Bool(bool),
-    Number(f64),
+    Bool(&'static bool),
+    Number(Number),
     Text(&'m Text<'m>),
     Object(ObjectId),
     Function(&'m Closure<'m>),
@@ -43,15 +43,25 @@ pub enum Value<'m> {
     /// The result of a run: a match, or none.
     Match(RunId),
     /// Python's `re.I | re.M`.
-    Flags(Flags),
+    Flags(&'m Flags),
     /// A module of the project, or a folder of them. It is read when a name is asked of it.
-    Namespace(FileId),
-    /// What a variable holds until it is first read, with the [`ModuleId`] of its importer.
-    Import(&'m Import, u32),
+    Namespace(&'m FileId),
+    /// What a variable holds until it is first read, with its importer.
+    Import(&'m (&'m Import, ModuleId)),
     /// True where the condition holds, and otherwise false.
     Test(Condition),
     Choice(&'m Choice<'m>),
-    Unknown(Unknown<'m>),
+    Unknown(&'m Unknown<'m>),
+}
+
+/// The bits of an `f64`.
+#[derive(Clone, Copy)]
+pub struct Number(u64);
+
+impl Number {
+    pub fn get(self) -> f64 {
+        f64::from_bits(self.0)
+    }
 }
 
 pub struct Text<'m> {
@@ -60,6 +70,7 @@ pub struct Text<'m> {
     pub is_bytes: bool,
     pub is_patternlike: bool,
     pub is_escaped: Cell<bool>,
+    has_holes: bool,
     /// Most literals are never looked into, so each is decoded only when it is.
     pub literal: Option<(&'m Module, &'m Literal)>,
     glyphs: Cell<Glyphs<'m>>,
@@ -83,6 +94,7 @@ impl<'m> Text<'m> {
             is_bytes: matches!(literal.quoting.form, Form::Python { bytes: true, .. }),
             is_patternlike: literal.is_patternlike,
             is_escaped: Cell::new(false),
+            has_holes: false,
             literal: Some((module, literal)),
             glyphs: Cell::new(Glyphs::ToDecodeIn(arena)),
         }
@@ -96,6 +108,7 @@ impl<'m> Text<'m> {
             is_bytes,
             is_patternlike,
             is_escaped: Cell::new(false),
+            has_holes: glyphs::has_holes(glyphs),
             literal: None,
             glyphs: Cell::new(Glyphs::Known(glyphs)),
         }
@@ -112,6 +125,11 @@ impl<'m> Text<'m> {
             }
             (Glyphs::ToDecodeIn(_), None) => &[],
         }
+    }
+
+    pub fn holes(&self) -> impl Iterator<Item = &'m Glyph> + use<'m> {
+        let glyphs = if self.has_holes { self.glyphs() } else { &[] };
+        glyphs.iter().filter(|it| it.is_hole())
     }
 
     /// All of it, if it has no holes.
@@ -171,19 +189,10 @@ impl<'m> Choice<'m> {
     }
 }
 
-/// Packed, so that a value takes two words.
-#[derive(Clone, Copy)]
-#[repr(Rust, packed(4))]
 pub struct Unknown<'m> {
     /// Equal for two readings of the same value.
     pub id: Moment,
     pub facts: Option<&'m Facts<'m>>,
-}
-
-impl<'m> Unknown<'m> {
-    pub fn facts(self) -> Option<&'m Facts<'m>> {
-        self.facts
-    }
 }
 
 /// What is known of an unknown value.
@@ -342,7 +351,7 @@ impl<'m> Value<'m> {
 
     pub fn facts(&self) -> Option<&'m Facts<'m>> {
         match self {
-            Value::Unknown(unknown) => unknown.facts(),
+            Value::Unknown(unknown) => unknown.facts,
             _ => None,
         }
     }
@@ -360,7 +369,7 @@ impl<'m> Value<'m> {
 
     /// Its characters, if it is a string with no holes.
     pub fn whole_text(&self) -> Option<&'m [Glyph]> {
-        self.text().map(|text| text.glyphs()).filter(|it| !glyphs::has_holes(it))
+        self.text().filter(|it| !it.has_holes).map(Text::glyphs)
     }
 
     pub fn is_empty_text(&self) -> bool {
@@ -371,13 +380,15 @@ impl<'m> Value<'m> {
         self.text()?.known()
     }
 
-    pub fn integer(&self) -> Option<i64> {
-        match *self {
-            Value::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => {
-                Some(number as i64)
-            }
+    pub fn number(&self) -> Option<f64> {
+        match self {
+            Value::Number(number) => Some(number.get()),
             _ => None,
         }
+    }
+
+    pub fn integer(&self) -> Option<i64> {
+        self.number().filter(|it| it.fract() == 0.0 && it.abs() < 1e15).map(|it| it as i64)
     }
 
     pub fn object(&self) -> Option<ObjectId> {
@@ -397,7 +408,7 @@ impl<'m> Value<'m> {
         match (self, other) {
             (Unset, Unset) | (Undefined, Undefined) | (Null, Null) => true,
             (Bool(a), Bool(b)) => a == b,
-            (Number(a), Number(b)) => a == b,
+            (Number(a), Number(b)) => a.get() == b.get(),
             (Text(a), Text(b)) => {
                 std::ptr::eq(*a, *b)
                     || a.literal.is_some() && b.literal.is_some() && a.made_at == b.made_at
@@ -439,6 +450,18 @@ impl<'m> Value<'m> {
 
 impl From<usize> for Value<'_> {
     fn from(number: usize) -> Self {
-        Value::Number(number as f64)
+        (number as f64).into()
+    }
+}
+
+impl From<f64> for Value<'_> {
+    fn from(number: f64) -> Self {
+        Value::Number(Number(number.to_bits()))
+    }
+}
+
+impl From<bool> for Value<'_> {
+    fn from(holds: bool) -> Self {
+        Value::Bool(if holds { &true } else { &false })
     }
 }

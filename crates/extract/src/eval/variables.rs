@@ -2,6 +2,7 @@
 
 use super::Machine;
 use super::value::{ModuleId, Moment, ScopeId, Value};
+use super::writes::{Destination, Part};
 use crate::ir::{Family, FunctionId, Module, Place, Span, TOP_LEVEL, VariableId};
 
 pub struct Scope {
@@ -101,6 +102,7 @@ impl<'m> Machine<'m> {
         let module = self.heap.modules[instance].module;
         let Some(scope) = self.scope_of(module, variable, from) else { return self.unknown() };
         let slot = module.variables[variable].slot;
+        self.note_read(self.heap.scopes[scope].born, || Part::Slot(slot));
         if module.variables[variable].function == TOP_LEVEL
             && matches!(self.slot(scope, slot), Value::Unset)
             && let Err(limit) = self.demand(instance, variable)
@@ -116,10 +118,13 @@ impl<'m> Machine<'m> {
                 self.star_imported(instance, name, at).unwrap_or_else(|| self.unknown())
             }
             Value::Unset => self.unknown(),
-            Value::Import(import, importer) => {
-                let value = self.import(import, importer as ModuleId, at);
+            Value::Import(&(import, importer)) => {
+                let value = self.import(import, importer, at);
                 // What is not known may be a request, which enters where it is read, or come later in a cycle.
-                if !matches!(value, Value::Unknown(_)) || value.path().is_some() {
+                let is_final = !matches!(value, Value::Unknown(_))
+                    || value.path().is_some()
+                    || value.facts().is_none() && self.is_library(import, importer);
+                if is_final {
                     *self.slot_mut(scope, slot) = value;
                 }
                 value
@@ -159,14 +164,21 @@ impl<'m> Machine<'m> {
         if scope != self.frame().scope && self.has_pattern(&value) {
             self.work.finds.note_stored(born);
         }
-        let old = std::mem::take(self.slot_mut(scope, slot));
+        self.note_carried(born, || Part::Slot(slot), &value);
+        self.note_write(Destination::Variable { scope, variable, slot }, value);
+        self.write_slot(scope, slot, value);
+    }
+
+    pub(super) fn write_slot(&mut self, scope: ScopeId, slot: usize, value: Value<'m>) {
+        let (old, born) =
+            (std::mem::take(self.slot_mut(scope, slot)), self.heap.scopes[scope].born);
         let value = match old {
             Value::Unset => value,
             old => {
                 let condition = self.write_condition(born, scope == self.frame().scope);
                 let [value, old] = [value, old].map(|it| match it {
-                    Value::Import(import, importer) if condition != true.into() => {
-                        self.import(import, importer as ModuleId, Place::default())
+                    Value::Import(&(import, importer)) if condition != true.into() => {
+                        self.import(import, importer, Place::default())
                     }
                     other => other,
                 });
@@ -193,7 +205,12 @@ impl<'m> Machine<'m> {
         }
         // A local that starts empty is there to be added to.
         let is_accumulator = is_local && old.is_empty_text();
-        let value = self.widened(old, keeps_text && !is_accumulator);
+        self.forget_slot(scope, slot, keeps_text && !is_accumulator);
+    }
+
+    pub(super) fn forget_slot(&mut self, scope: ScopeId, slot: usize, keeps_text: bool) {
+        let old = self.slot(scope, slot);
+        let value = self.widened(old, keeps_text);
         *self.slot_mut(scope, slot) = match self.path.dead_code {
             Some(_) => old,
             None => value,

@@ -44,6 +44,7 @@ impl Module {
             functions: vec![Function::default()],
             variables: Vec::new(),
             assigned_in_loop: FxHashMap::default(),
+            polled: Default::default(),
             exports: FxHashMap::default(),
             star_imports: Vec::new(),
             listed_names: None,
@@ -145,6 +146,8 @@ impl Builder {
 
     pub fn alias(&mut self, name: &str, variable: VariableId) {
         if let Some(scope) = self.scopes.last_mut() {
+            // Most blocks have no names, and most functions fit in this.
+            scope.names.reserve(14_usize.saturating_sub(scope.names.len()));
             scope.names.insert(name.into(), variable);
         }
     }

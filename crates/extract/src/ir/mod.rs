@@ -54,6 +54,8 @@ pub enum Kind {
     This,
     Super,
     Import(Box<Import>),
+    /// Python's, where it stands. It replaces the variables that are set; others are looked up when read.
+    StarImport(Name),
     Member(Box<Node>, Name),
     Index(Box<[Node; 2]>),
     /// The value, the start and the end.
@@ -88,6 +90,8 @@ pub enum Kind {
     Throw(Box<Node>),
     /// The body, and what runs if it fails.
     Try(Box<[Node; 2]>),
+    /// The body, and what runs however it ends.
+    Finally(Box<[Node; 2]>),
     /// Code that a test expects to fail, so its patterns are not meant to be valid.
     ExpectedFailure(Box<Node>),
 }

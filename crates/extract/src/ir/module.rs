@@ -35,6 +35,9 @@ pub struct Module {
     pub variables: Vec<Variable>,
     /// For each label of a loop, the variables that the loop assigns.
     pub assigned_in_loop: FxHashMap<Label, Vec<Assigned>>,
+    /// In JavaScript, the names of what a `while` loop calls to learn whether it goes on: in its
+    /// test, or in its body if it has none.
+    pub polled: FxHashSet<Name>,
     pub exports: FxHashMap<Name, VariableId>,
     /// The modules of which it takes, or passes on, every name.
     pub star_imports: Vec<Name>,
@@ -74,6 +77,11 @@ impl Module {
 
     /// The import that is a variable's only value.
     pub fn import_of(&self, variable: VariableId) -> Option<&Import> {
+        self.import_bound_to(variable).filter(|_| !self.variables[variable].is_mutated)
+    }
+
+    /// The same, even if the module changes what it has imported.
+    pub fn import_bound_to(&self, variable: VariableId) -> Option<&Import> {
         match &self.statements()[self.variables[variable].definition?].kind {
             Kind::Assign(assignment) if let Kind::Import(import) = &assignment.1.kind => {
                 Some(import)
@@ -106,10 +114,12 @@ pub struct Variable {
     pub name: Name,
     pub function: FunctionId,
     pub slot: usize,
-    /// JavaScript's `let` and `const` in a loop: a closure keeps the value of its own turn.
+    /// JavaScript's `let` and `const`, and Python's defaults: a closure keeps the value of its own turn.
     pub is_per_iteration: bool,
-    /// The top-level statement that gives it its only value, if nothing changes that in place.
+    /// The top-level statement that gives it its only value.
     pub definition: Option<usize>,
+    /// Some code sets a member of that value, or adds to it.
+    pub is_mutated: bool,
     /// It is exported, but not to other projects: Rust's `pub(crate)`.
     pub is_internal: bool,
     pub is_read_at_top: bool,

@@ -34,6 +34,11 @@ pub struct Place {
 }
 
 impl Place {
+    /// Sorts as the place does, but without a branch for each field.
+    pub fn key(&self) -> u128 {
+        u128::from(self.file) << 64 | u128::from(self.span.start) << 32 | u128::from(self.span.end)
+    }
+
     pub fn contains(self, inner: Place) -> bool {
         self.file == inner.file && self.span.contains(inner.span)
     }

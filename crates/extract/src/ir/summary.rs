@@ -4,10 +4,10 @@
 use std::hash::BuildHasher;
 use std::ops::Range;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{
-    FunctionId, Header, Item, Kind, Label, Module, Name, Node, Receiver, TOP_LEVEL, Target,
+    Family, FunctionId, Header, Item, Kind, Label, Module, Name, Node, Receiver, TOP_LEVEL, Target,
     VariableId,
 };
 
@@ -113,6 +113,7 @@ pub fn summarise(module: &mut Module) {
         summaries: module.functions.iter().map(|_| Summary::default()).collect(),
         uses: vec![VariableUse::default(); count],
         loops: FxHashMap::default(),
+        polled: FxHashSet::default(),
         function: TOP_LEVEL,
         method: None,
         reads: Vec::new(),
@@ -120,31 +121,37 @@ pub fn summarise(module: &mut Module) {
         flows: Vec::new(),
         wanted: Vec::new(),
         returns: false,
+        last_star: 0,
     };
     pass.function(TOP_LEVEL);
     pass.spread_wants();
-    let Pass { summaries, uses, loops, .. } = pass;
+    let Pass { summaries, uses, loops, polled, last_star, .. } = pass;
 
     let defined = |statement: &Node| match &statement.kind {
-        Kind::Assign(assignment) => match assignment.0 {
-            Target::Variable(variable) => Some(variable),
+        Kind::Assign(assignment) => match **assignment {
+            (Target::Variable(variable), ref value) => {
+                let is_data =
+                    !matches!(value.kind, Kind::Import(_) | Kind::Function(_) | Kind::Class(_));
+                (!is_data || statement.span.start >= last_star).then_some(variable)
+            }
             _ => None,
         },
         _ => None,
     };
     let definitions: Vec<_> = module.statements().iter().map(defined).collect();
     for (index, variable) in definitions.into_iter().enumerate() {
-        if let Some(variable) = variable.filter(|&it| uses[it].changes == 1) {
+        if let Some(variable) = variable.filter(|&it| uses[it].assignments == 1) {
             module.variables[variable].definition = Some(index);
         }
     }
     for (variable, found) in module.variables.iter_mut().zip(uses) {
+        variable.is_mutated = found.is_mutated;
         variable.is_read_at_top = found.is_read_at_top;
         variable.is_captured = found.is_captured;
         variable.is_wanted = found.is_wanted;
     }
     module.functions.iter_mut().zip(summaries).for_each(|(function, it)| function.summary = it);
-    module.assigned_in_loop = loops;
+    (module.assigned_in_loop, module.polled) = (loops, polled);
 }
 
 fn is_written_as_pattern(node: &Node) -> bool {
@@ -160,7 +167,8 @@ fn is_written_as_pattern(node: &Node) -> bool {
 
 #[derive(Clone, Default)]
 struct VariableUse {
-    changes: usize,
+    assignments: usize,
+    is_mutated: bool,
     /// How many reads there had been, once it was last read.
     last_read: usize,
     is_read_at_top: bool,
@@ -173,6 +181,7 @@ struct Pass<'m> {
     summaries: Vec<Summary>,
     uses: Vec<VariableUse>,
     loops: FxHashMap<Label, Vec<Assigned>>,
+    polled: FxHashSet<Name>,
     function: FunctionId,
     /// The innermost function that has a receiver, and the parameter that holds it.
     method: Option<(FunctionId, Option<VariableId>)>,
@@ -184,6 +193,8 @@ struct Pass<'m> {
     flows: Vec<(VariableId, Range<usize>)>,
     wanted: Vec<Range<usize>>,
     returns: bool,
+    /// Where the last star import stands.
+    last_star: u32,
 }
 
 impl<'m> Pass<'m> {
@@ -230,6 +241,7 @@ impl<'m> Pass<'m> {
                 self.summaries[self.method.map_or(self.function, |(it, _)| it)].reads_arguments =
                     true
             }
+            Kind::StarImport(_) => self.last_star = node.span.start,
             Kind::Slice(_) => self.summary().measures = true,
             Kind::Member(_, name) if name == "length" => self.summary().measures = true,
             Kind::Regex(_) => {
@@ -266,8 +278,15 @@ impl<'m> Pass<'m> {
             Kind::Update(update) => self.write(&update.target, &reads),
             Kind::Collect(variable, _) => self.flows.push((*variable, reads)),
             Kind::Loop(each) => {
-                if let Header::Each { target, .. } = &each.header {
-                    self.write(target, &(first_read..(first_read + 1).min(reads.end)));
+                match &each.header {
+                    Header::Each { target, .. } => {
+                        self.write(target, &(first_read..(first_read + 1).min(reads.end)))
+                    }
+                    _ if self.module.family != Family::JavaScript => {}
+                    Header::While { test: Node { kind: Kind::Bool(true), .. }, .. } => {
+                        self.poll(&each.body)
+                    }
+                    Header::While { test, .. } => self.poll(test),
                 }
                 let mut assigned = self.writes[first_write..].to_vec();
                 assigned.retain(|it| self.module.variables[it.0].function <= self.function);
@@ -313,6 +332,16 @@ impl<'m> Pass<'m> {
             }
             _ => {}
         }
+    }
+
+    fn poll(&mut self, code: &Node) {
+        code.any(&mut |node| {
+            if let Kind::Call(call) = &node.kind {
+                let name = call.callee.last_name(&self.module.variables);
+                self.polled.extend((!name.is_empty()).then(|| name.into()));
+            }
+            false
+        });
     }
 
     fn read(&mut self, variable: VariableId) {
@@ -384,7 +413,10 @@ impl<'m> Pass<'m> {
         let mut function = self.function;
         match effect.owner {
             Owner::Variable(variable) => {
-                self.uses[variable].changes += 1;
+                match effect.is_mutation || !effect.path.is_empty() {
+                    true => self.uses[variable].is_mutated = true,
+                    false => self.uses[variable].assignments += 1,
+                }
                 self.flows.push((variable, reads.clone()));
                 if self.module.variables[variable].function == function {
                     return;

@@ -20,6 +20,7 @@ impl Node {
             Kind::Index(pair)
             | Kind::Binary(_, pair)
             | Kind::Logical(_, pair)
+            | Kind::Finally(pair)
             | Kind::Try(pair) => pair.iter().for_each(visit),
             Kind::Slice(nodes) | Kind::If(nodes) => nodes.iter().for_each(visit),
             Kind::Call(call) => {
@@ -67,6 +68,7 @@ impl Node {
             | Kind::This
             | Kind::Super
             | Kind::Import(_)
+            | Kind::StarImport(_)
             | Kind::Function(_)
             | Kind::Leave(_) => {}
         }

@@ -12,14 +12,32 @@ use crate::ir::Family;
 use crate::lower::family;
 use crate::{File, looks_minified};
 
-/// Each with whether a whole string in it is an ordinary import, which is followed.
-const JAVASCRIPT: &[(&str, bool)] = &[
-    ("require(", true),
-    ("import(", true),
-    ("import.meta.glob(", false),
-    ("require.context(", false),
+/// What a loader is given first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Given {
+    /// A module's name. If that is a whole string, it is an ordinary import, which is followed.
+    Import,
+    Name,
+    /// Something that says nothing of where the module is.
+    Other,
+}
+
+const JAVASCRIPT: &[(&str, Given)] = &[
+    ("require(", Given::Import),
+    ("import(", Given::Import),
+    ("import.meta.glob(", Given::Name),
+    ("require.context(", Given::Name),
 ];
-const PYTHON: &[(&str, bool)] = &[("import_module(", false), ("__import__(", false)];
+const PYTHON: &[(&str, Given)] = &[
+    ("import_module(", Given::Name),
+    ("__import__(", Given::Name),
+    ("run_module(", Given::Name),
+    ("sys.modules[", Given::Name),
+    ("sys.modules.get(", Given::Name),
+    ("spec_from_file_location(", Given::Other),
+    ("SourceFileLoader(", Given::Other),
+    ("run_path(", Given::Other),
+];
 
 #[derive(Default)]
 pub struct ComputedImports {
@@ -37,12 +55,13 @@ impl ComputedImports {
             Family::Python => PYTHON,
             Family::Rust => &[],
         };
-        for &(loader, follows_strings) in loaders {
-            for at in memmem::find_iter(text.as_bytes(), loader) {
-                if let Some((beginning, is_whole)) = name_in_call(text, at, loader.len())
-                    && !(is_whole && follows_strings)
-                {
-                    found.add(&file.path, family, beginning, is_whole);
+        for &(loader, given) in loaders {
+            let calls = memmem::find_iter(text.as_bytes(), loader);
+            for argument in calls.filter_map(|at| argument_at(text, at, loader.len())) {
+                match (given, name_in(argument, &file.path)) {
+                    (Given::Other, _) => found.add(&file.path, family, "", false),
+                    (Given::Import, Some((_, true))) | (_, None) => {}
+                    (_, Some((name, is_whole))) => found.add(&file.path, family, name, is_whole),
                 }
             }
         }
@@ -82,9 +101,9 @@ impl ComputedImports {
     }
 }
 
-/// How the first argument of the call at `at` begins, and whether that is all of it. `None` where
-/// the words seem to be no call of a loader.
-fn name_in_call(text: &str, at: usize, length: usize) -> Option<(&str, bool)> {
+/// The text from the first argument on of the call at `at`. `None` where the words seem to be no call
+/// of a loader.
+fn argument_at(text: &str, at: usize, length: usize) -> Option<&str> {
     let line = line_around(text, at).0.trim_start();
     let after = &text[at..text.floor_char_boundary(at + MAX_LINE)];
     let is_part_of_name = line.ends_with(|c: char| c.is_alphanumeric() || "_$`".contains(c));
@@ -94,15 +113,25 @@ fn name_in_call(text: &str, at: usize, length: usize) -> Option<(&str, bool)> {
     // Bundlers take their options from a comment there.
     let comment = argument.strip_prefix("/*").and_then(|it| it.split_once("*/"));
     let argument = comment.map_or(argument, |it| it.1.trim_start());
-    if is_part_of_name || is_comment || is_definition || argument.starts_with(')') {
+    (!is_part_of_name && !is_comment && !is_definition && !argument.starts_with(')'))
+        .then_some(argument)
+}
+
+/// How the name begins that `argument` gives in the file at `path`, and whether that is all of it.
+fn name_in<'a>(argument: &'a str, path: &'a Path) -> Option<(&'a str, bool)> {
+    // `sys.modules[name] = module` loads nothing.
+    if argument.find([']', '[', ')', '\n']).is_some_and(|at| argument[at..].starts_with("] = ")) {
         return None;
+    }
+    if argument.starts_with("__name__]") {
+        return Some((path.file_stem()?.to_str()?, true));
     }
     let Some(string) = argument.strip_prefix('f').unwrap_or(argument).strip_prefix(QUOTES) else {
         return Some(("", false));
     };
     let end = string.find(|c| QUOTES.contains(&c) || "{%*\n".contains(c))?;
     let rest = string[end..].strip_prefix(QUOTES).map(str::trim_start);
-    let is_whole = rest.is_some_and(|it| it.starts_with([')', ',']));
+    let is_whole = rest.is_some_and(|it| it.starts_with([')', ']', ',']));
     Some((string[..end].trim_end_matches('$'), is_whole))
 }
 
@@ -130,6 +159,10 @@ mod tests {
             (Language::Python, "import_module('.' + name, __package__)", 2),
             (Language::Python, "__import__(name)", 2),
             (Language::Python, "import_module('json')", 0),
+            (Language::Python, "sys.modules['app.rules.a'].WORD", 1),
+            (Language::Python, "sys.modules.get(name)", 2),
+            (Language::Python, "sys.modules[name] = module; sys.modules[__name__]", 0),
+            (Language::Python, "util.spec_from_file_location('plugin', path)", 2),
         ];
         for (language, text, count) in cases {
             let (path, name) = ("/p/app/load.x".into(), String::new());

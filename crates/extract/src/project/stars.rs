@@ -54,6 +54,7 @@ impl Project {
     fn starred(&self, id: FileId, name: &str) -> Option<Starred> {
         let known = locked(&self.starred).get(&id).cloned();
         let file = match known {
+            Some(Starred::Unparsed(ref file)) if !may_bind(&file.text, name) => return known,
             Some(Starred::Unparsed(file)) => file,
             None => self.files.source(&self.path_of(id)).ok()?,
             known => return known,

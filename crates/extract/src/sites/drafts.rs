@@ -1,6 +1,7 @@
 //! One draft for each distinct pattern, with every use of it that any file saw.
 
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
 
 use rexamine_matcher::syntax::{self, Char, Dialect, Mode};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,7 +10,7 @@ use super::outlets::open_outlets;
 use super::{Evaluated, sharing};
 use crate::Role;
 use crate::eval::Loader;
-use crate::glyphs::{self, Stretches};
+use crate::glyphs::Stretches;
 use crate::ir::{FileId, Name, Place};
 use crate::observed::{Compiled, FunctionKey, Run, RunText};
 use crate::project::Project;
@@ -52,7 +53,9 @@ impl Draft {
                 (run.text.cap.iter().map(|it| it.1), run.groups_read.iter().map(|it| it.1));
             replacement.chain(cap).chain(groups).chain(run.text.from_request.iter().copied())
         });
-        let own = (pattern.glyphs.iter().filter(|it| it.is_hole()).map(|it| it.place))
+        let holes =
+            pattern.glyphs.iter().take_while(|_| pattern.has_holes).filter(|it| it.is_hole());
+        let own = (holes.map(|it| it.place))
             .chain(pattern.unescaped.iter().map(|it| it.2))
             .chain(pattern.misused_flags.iter().map(|it| it.0))
             .chain([pattern.made_at]);
@@ -130,14 +133,12 @@ pub fn merge(project: &Project, mut files: Vec<&mut Evaluated>) -> Vec<Draft> {
 
 /// Adds what was seen of another pattern with the same text at the same place.
 fn absorb(pattern: &mut Compiled, other: Compiled, escaped_text: &mut Vec<Place>) {
-    if pattern
-        .glyphs
-        .iter()
-        .zip(&*other.glyphs)
-        .any(|(a, b)| !a.is_hole() && (a.place, a.origin) != (b.place, b.origin))
+    let mut pairs = pattern.glyphs.iter().zip(&*other.glyphs);
+    if !Arc::ptr_eq(&pattern.glyphs, &other.glyphs)
+        && pairs.any(|(a, b)| !a.is_hole() && (a.place, a.origin) != (b.place, b.origin))
     {
         escaped_text
-            .extend(glyphs::stretches(&pattern.glyphs).chain(glyphs::stretches(&other.glyphs)));
+            .extend(pattern.stretches.iter().copied().chain(other.stretches.iter().copied()));
     }
     pattern.is_open |= other.is_open;
     pattern.is_text_read |= other.is_text_read;
@@ -188,10 +189,20 @@ fn tidy(draft: &mut Draft) {
 }
 
 /// Drops a pattern with holes or unknown flags where the same call is known to compile a whole
-/// one: as the same expression, or because every caller of its function was followed.
+/// one: as the same expression, or because every caller of its function was followed. It stays if
+/// the whole one is only what it comes to with nothing in its holes, as with `x || ""`.
 fn drop_partial_views(drafts: &mut Vec<Draft>) {
-    let whole = || drafts.iter().filter(|it| it.pattern.is_complete());
-    let places: FxHashSet<_> = whole().map(|it| (it.pattern.place, it.pattern.call)).collect();
+    let known_part =
+        |it: &Compiled| Vec::from_iter(it.glyphs.iter().filter(|it| !it.is_hole()).map(|it| it.c));
+    let (whole, partial): (Vec<_>, Vec<_>) =
+        drafts.iter().map(|it| &it.pattern).partition(|it| it.is_complete());
+    let mut whole_texts = FxHashMap::<_, FxHashSet<_>>::default();
+    whole_texts.extend(partial.iter().map(|it| ((it.place, it.call), FxHashSet::default())));
+    for pattern in whole {
+        if let Some(texts) = whole_texts.get_mut(&(pattern.place, pattern.call)) {
+            texts.insert(known_part(pattern));
+        }
+    }
     let real_calls: FxHashSet<_> = drafts
         .iter()
         .filter(|it| it.pattern.entry.is_none())
@@ -202,9 +213,11 @@ fn drop_partial_views(drafts: &mut Vec<Draft>) {
         let is_stand_in =
             pattern.entry.is_some() && pattern.call.is_some_and(|it| real_calls.contains(&it));
         let is_wrong = !pattern.unescaped.is_empty() || !pattern.misused_flags.is_empty();
-        pattern.is_complete()
-            || is_wrong
-            || !is_stand_in && !places.contains(&(pattern.place, pattern.call))
+        let says_more = || {
+            let texts = &whole_texts[&(pattern.place, pattern.call)];
+            texts.is_empty() || pattern.has_holes && texts.contains(&known_part(pattern))
+        };
+        pattern.is_complete() || is_wrong || !is_stand_in && says_more()
     });
 }
 
@@ -216,7 +229,7 @@ fn drop_mismatched_variants(drafts: &mut Vec<Draft>) {
     for (index, pattern) in patterns.filter(|(_, it)| it.is_variant) {
         match syntax::parse(&pattern.as_pattern()).error {
             None => {
-                valid.entry(&pattern.flags).or_default().extend(glyphs::stretches(&pattern.glyphs))
+                valid.entry(&pattern.flags).or_default().extend(pattern.stretches.iter().copied())
             }
             Some(_) => invalid.push((index, pattern)),
         }
@@ -224,8 +237,7 @@ fn drop_mismatched_variants(drafts: &mut Vec<Draft>) {
     let valid: FxHashMap<_, _> =
         valid.into_iter().map(|(flags, it)| (flags, Stretches::new(it))).collect();
     let mismatched = invalid.into_iter().filter(|(_, pattern)| {
-        let is_among =
-            |sound: &Stretches| glyphs::stretches(&pattern.glyphs).all(|it| sound.hold(it));
+        let is_among = |sound: &Stretches| pattern.stretches.iter().all(|&it| sound.hold(it));
         valid.get(&*pattern.flags).is_some_and(is_among)
     });
     let (mismatched, mut indices) = (mismatched.map(|it| it.0).collect::<FxHashSet<_>>(), 0..);

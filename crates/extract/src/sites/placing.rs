@@ -194,8 +194,16 @@ impl Placing<'_> {
         let mut uses: Vec<_> = draft.runs.iter().map(|run| self.usage(run)).collect();
         if uses.is_empty() || compiled.is_open {
             let is_sticky = compiled.dialect == Dialect::Js && compiled.flags.contains('y');
-            let mode =
-                if is_sticky || draft.role != Role::Whole { Mode::Match } else { Mode::Search };
+            // A search would add nothing to a repeated one that may be given any text.
+            let is_repeated = |it: &Use| {
+                it.mode == Mode::All
+                    && !(it.in_test_code || it.input.cap.is_some() || it.input.is_one_line)
+            };
+            let mode = match () {
+                _ if is_sticky || draft.role != Role::Whole => Mode::Match,
+                _ if uses.iter().any(is_repeated) => Mode::All,
+                _ => Mode::Search,
+            };
             uses.push(Use { in_test_code: compiled.in_test_code, ..Use::new(mode, false) });
         }
         let mut calls: Vec<_> = draft.calls.iter().map(|it| self.range(*it)).collect();

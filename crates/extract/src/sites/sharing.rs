@@ -6,14 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::drafts::Draft;
 use crate::Role;
-use crate::glyphs::{self, Stretches};
+use crate::glyphs::Stretches;
 use crate::ir::Place;
 
 /// Keeps fixes out of the text that went elsewhere, that is read back, or that two patterns have.
 pub fn fix_shared_text(drafts: &mut [Draft], mut shared: Vec<Place>) {
     let mut written: Vec<Place> =
-        drafts.iter().flat_map(|it| glyphs::stretches(&it.pattern.glyphs)).collect();
-    written.sort_unstable();
+        drafts.iter().flat_map(|it| it.pattern.stretches.iter().copied()).collect();
+    written.sort_unstable_by_key(Place::key);
     let mut furthest: Option<Place> = None;
     for place in written {
         match furthest.filter(|it| it.file == place.file && place.span.start < it.span.end) {
@@ -28,7 +28,7 @@ pub fn fix_shared_text(drafts: &mut [Draft], mut shared: Vec<Place>) {
     let shared = Stretches::new(shared);
     for pattern in drafts.iter_mut().map(|it| &mut it.pattern) {
         let is_read = pattern.is_text_read;
-        if is_read || glyphs::stretches(&pattern.glyphs).any(|it| shared.hold(it)) {
+        if is_read || pattern.stretches.iter().any(|&it| shared.hold(it)) {
             let fixed = Arc::make_mut(&mut pattern.glyphs)
                 .iter_mut()
                 .filter(|it| is_read || shared.hold(it.place));
@@ -49,7 +49,7 @@ pub fn mark_fragments(drafts: &mut [Draft]) {
     unrun.for_each(|it| it.role = Role::Fragment);
     let is_piece = |draft: &Draft| draft.pattern.is_text_read && draft.runs.is_empty();
     let longest = |draft: &Draft| {
-        glyphs::stretches(&draft.pattern.glyphs).max_by_key(|it| it.span.end - it.span.start)
+        draft.pattern.stretches.iter().copied().max_by_key(|it| it.span.end - it.span.start)
     };
     if !drafts.iter().any(is_piece) {
         return;
@@ -58,7 +58,7 @@ pub fn mark_fragments(drafts: &mut [Draft]) {
     let mut holders = FxHashMap::<(u32, u32), (usize, usize)>::default();
     for (index, draft) in drafts.iter().enumerate() {
         let rank = (2 * draft.pattern.glyphs.len() + usize::from(!is_piece(draft)), index);
-        for stretch in glyphs::stretches(&draft.pattern.glyphs) {
+        for stretch in draft.pattern.stretches.iter().copied() {
             let best = holders.entry((stretch.file, stretch.span.start)).or_default();
             *best = rank.max(*best);
         }
@@ -67,7 +67,7 @@ pub fn mark_fragments(drafts: &mut [Draft]) {
         drafts
             .iter()
             .filter(|it| !is_piece(it))
-            .flat_map(|it| glyphs::stretches(&it.pattern.glyphs))
+            .flat_map(|it| it.pattern.stretches.iter().copied())
             .collect(),
     );
     for (index, draft) in drafts.iter_mut().enumerate().filter(|(_, it)| is_piece(it)) {

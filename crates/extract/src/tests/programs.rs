@@ -161,6 +161,16 @@ fn a_star_brings_a_name_whichever_was_asked_of_its_files_before() {
 }
 
 #[test]
+fn what_a_module_adds_to_an_import_is_seen_by_its_own_importers() {
+    let files = [
+        ("user.py", "import re\nfrom more import WORDS\nre.compile('|'.join(WORDS))"),
+        ("more.py", "import sys\nfrom base import WORDS\nsys.path.append('x')\nWORDS.append('b')"),
+        ("base.py", "WORDS = ['a']"),
+    ];
+    check_first("a|b search?", &files);
+}
+
+#[test]
 fn no_text_is_made_of_values_that_cannot_meet() {
     let cases = [
         (
@@ -186,6 +196,10 @@ fn no_text_is_made_of_values_that_cannot_meet() {
              function f(s) { each(s, /a+/g) }",
             "a+ /? search ;; a+ /g Embedded",
         ),
+        (
+            "function f(p) { let flags = ''; if (/p\\{/.test(p)) flags += 'u'; RegExp(p, flags) } f('\\\\p{L}')",
+            "p\\{ search! ;; \\p{L} /u search?",
+        ),
         ("RegExp('a+', x ? 'q' : 'i')", "a+ /i search? ;; a+ /q search?"),
     ];
     check(Language::JavaScript, &[], "", &cases);
@@ -203,4 +217,65 @@ fn a_field_that_setattr_converts_is_a_hole() {
     let (converts, logs) = (class("value = [value]"), class("log(name)"));
     let cases = [(&*converts, "^■ search?"), (&*logs, "^a search?")];
     check(Language::Python, &[], "import re\n", &cases);
+}
+
+#[test]
+fn a_list_that_is_changed_under_a_test_is_known_in_each_case() {
+    let cases = [
+        ("l = ['a+']; if (x) l.unshift('^'); RegExp(l.join(''))", "^a+ search? ;; a+ search?"),
+        ("l = ['a+', 'b+']; if (x) l.pop(); RegExp(l.at(-1))", "a+ search? ;; b+ search?"),
+        ("l = ['a+']; if (x) l[0] = 'b+'; RegExp(l[0] ?? 'c+')", "a+ search? ;; b+ search?"),
+        ("l = ['a+']; if (x) l.push('b'); RegExp('^' + l.splice(2, 1).join(''))", "^ search?"),
+        (
+            "l = [x ? 'a' : 'bb']; RegExp(l.filter((s) => s.length > 0).join('') + '+')",
+            "a+ search? ;; bb+ search?",
+        ),
+        (
+            "l = (x ? 'a b' : 'c').split(/ /); RegExp(l.join('|'))",
+            "  all all ;; a|b search? ;; c search?",
+        ),
+        ("l = ['a+']; while (x) l.unshift('b'); RegExp('^' + l[0])", "^■ search?"),
+    ];
+    check(Language::JavaScript, &[], "const ", &cases);
+}
+
+#[test]
+fn a_replacement_whose_match_may_begin_in_a_hole_is_a_hole() {
+    let cases = [
+        ("RegExp('^' + `(${x})`.replace(/\\w\\W/g, ''))", "^■ search? ;; \\w\\W /g all->"),
+        ("RegExp(`(${x})name`.replace(/name/g, 'a+'))", "(■)a+ search? ;; name /g all->a+"),
+    ];
+    check(Language::JavaScript, &[], "", &cases);
+}
+
+#[test]
+fn any_and_all_are_known_of_a_known_list() {
+    let cases = [
+        ("for k in (0, 0), (0, 1): any(k) and re.compile(f'[{\"a\" * k[1]}]')", "[a] search?"),
+        ("for k in (1, 0), (1, 1): all(k) and re.compile(f'[{\"a\" * k[1]}]')", "[a] search?"),
+        ("re.compile('^' + ('a' if any([0, x]) else 'b'))", "^a search? ;; ^b search?"),
+        ("re.compile('^' + ('a' if all(x) else 'b'))", "^a search? ;; ^b search?"),
+    ];
+    check(Language::Python, &[], "import re\n", &cases);
+}
+
+#[test]
+fn what_gives_more_than_a_match_is_no_string() {
+    let cases = [
+        ("const m = s.match('^(a|an)'); return m.found", ""),
+        ("s.match('^(a|an)').tag('Article')", ""),
+        ("return s.match('^(a|an)').index", "^(a|an) search"),
+        ("return s.match(/^(a|an)/).found", "^(a|an) search"),
+    ];
+    let cases = cases.map(|(code, found)| (format!("function f(s) {{ {code} }}"), found));
+    check(Language::JavaScript, &[], "", &cases.each_ref().map(|it| (&*it.0, it.1)));
+}
+
+#[test]
+fn a_part_that_may_be_empty_may_also_be_anything() {
+    let cases = [
+        ("RegExp('^' + (x || '') + 'a+')", "^a+ search? ;; ^■a+ search?"),
+        ("RegExp('^' + (x || 'b') + 'a+')", "^ba+ search?"),
+    ];
+    check(Language::JavaScript, &[], "", &cases);
 }

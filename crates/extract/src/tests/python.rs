@@ -139,10 +139,8 @@ fn flags_are_folded() {
 fn uses_give_modes() {
     check_with_re(&[
         ("R = re.compile('a')\ndef f(): R.match(s)\ndef g(R): R.split(s)", "a match"),
-        (
-            "R = re.compile('a')\nR.fullmatch(s)\nf(R)\nre.sub(R, 'b', s)",
-            "a fullmatch all->b search?",
-        ),
+        ("R = re.compile('a')\nR.fullmatch(s)\nf(R)\nre.sub(R, 'b', s)", "a fullmatch all->b all?"),
+        ("R = re.compile('a')\nf(R)\nR.findall(s[:9])", "a all search?"),
         ("r = re.compile('a')\nr.match(s)\nr = re.compile('b')\nr.findall(s)", "a match ;; b all"),
         ("m = re.compile('a').match\nre.sub('b', 'c', s, count=1)", "a match@ ;; b search->c"),
         (
@@ -172,12 +170,12 @@ fn a_pattern_that_a_method_caches_has_the_uses_that_are_seen() {
         check_with_re(&[
             (&format!("{base}{derived}"), "a+ match"),
             (&format!("{base}  {def} g(it): it._RE.findall(s)\n{derived}"), "a+ match all"),
-            (&format!("def g(x): x._RE.findall(s)\n{base}{derived}"), "a+ match all search?"),
+            (&format!("def g(x): x._RE.findall(s)\n{base}{derived}"), "a+ match all all?"),
         ]);
     }
     let early =
         "def g(): B._RE.findall(s)\nclass B:\n  _RE = None\n  @classmethod\n  def f(cls):\n";
-    check_with_re(&[(&format!("{early}    cls._RE = re.compile('a+')"), "a+ all search?")]);
+    check_with_re(&[(&format!("{early}    cls._RE = re.compile('a+')"), "a+ all all?")]);
 }
 
 #[test]

@@ -111,7 +111,7 @@ fn a_package_without_a_regex_crate_is_parsed_only_where_it_names_a_library() {
 
 #[test]
 fn only_what_is_public_in_a_library_may_have_unseen_uses() {
-    for (visibility, expected) in [("pub", "a all search?"), ("pub(crate)", "a all")] {
+    for (visibility, expected) in [("pub", "a all all?"), ("pub(crate)", "a all")] {
         let defined = format!(
             r#"{visibility} static R: Lazy<regex::Regex> = Lazy::new(|| regex::Regex::new("a").unwrap());"#
         );

@@ -21,6 +21,26 @@ const ITERATORS: &[&str] = &[
     "reduce",
 ];
 
+/// The methods that put something in, and show nothing of what was there.
+const ADDERS: &[&str] = &["push", "unshift", "append", "extend", "insert", "add", "set", "update"];
+
+/// Those that must know where each element stands.
+const POSITIONAL: &[&str] = &[
+    "unshift",
+    "insert",
+    "splice",
+    "pop",
+    "shift",
+    "remove",
+    "reverse",
+    "sort",
+    "toReversed",
+    "toSorted",
+    "at",
+    "indexOf",
+    "index",
+];
+
 impl<'m> Machine<'m> {
     pub(super) fn collection_method(
         &mut self,
@@ -32,6 +52,9 @@ impl<'m> Machine<'m> {
         let shape = receiver.object().map(|it| (it, self.heap.objects[it].shape));
         let takes_function =
             matches!(invocation.value(0), Value::Function(_) | Value::Bound(_) | Value::Unknown(_));
+        if !ADDERS.contains(&name) && shape.is_some_and(|it| it.1 != Shape::Instance) {
+            self.note_read_whole(receiver);
+        }
         match shape {
             Some((map, Shape::Map)) => self.map_method(map, name, invocation),
             Some((_, Shape::Record | Shape::Instance | Shape::Class)) => None,
@@ -40,8 +63,16 @@ impl<'m> Machine<'m> {
             {
                 None
             }
+            _ if is_javascript && takes_function && name == "reduce" => {
+                Some(self.each_layout(receiver, &mut |it| it.iterate(receiver, name, invocation)))
+            }
             _ if is_javascript && takes_function && ITERATORS.contains(&name) => {
                 Some(self.iterate(receiver, name, invocation))
+            }
+            Some((list, _)) if POSITIONAL.contains(&name) => {
+                Some(self.each_layout(receiver, &mut |this| {
+                    this.list_method(list, name, invocation).unwrap_or_else(|| this.blur(receiver))
+                }))
             }
             Some((list, _)) => self.list_method(list, name, invocation),
             None => None,
@@ -140,6 +171,9 @@ impl<'m> Machine<'m> {
                 let after = before.map_or(element, |before| {
                     this.call_back(&function, [before, element].into_iter().chain(index), at)
                 });
+                if !is_sure && this.is_regex_or_match(&after) {
+                    this.escape_keeping_shape(&after);
+                }
                 total = Some(if is_sure { after } else { this.widened(after, false) });
                 return;
             }
@@ -307,7 +341,7 @@ impl<'m> Machine<'m> {
                 let index = is_first.then(|| self.position_in(&receiver, &first)).flatten();
                 self.escape_keeping_shape(&receiver);
                 let unknown = self.only_reads(invocation);
-                return Some(index.map_or(unknown, |it| Value::Number(it as f64)));
+                return Some(index.map_or(unknown, |it| Value::from(it as f64)));
             }
             _ => return None,
         }
@@ -332,7 +366,7 @@ impl<'m> Machine<'m> {
         });
         let (removed, items) = spliced.unzip();
         self.replace_items(list, items, added);
-        removed.filter(|_| self.changes_surely(list))
+        removed.filter(|_| !self.heap.objects[list].is_open)
     }
 
     /// The index of the first element that equals `wanted`, or -1.
@@ -391,7 +425,7 @@ impl<'m> Machine<'m> {
     pub(super) fn enumerated(&mut self, collection: &Value<'m>, start: i64) -> Value<'m> {
         let pairs = self.new_object(Shape::List);
         self.for_each_element(collection, &mut |this, element, index| {
-            let index = index.integer().map_or(index, |it| Value::Number((start + it) as f64));
+            let index = index.integer().map_or(index, |it| Value::from((start + it) as f64));
             let pair = this.tuple(vec![index, element]);
             this.push(pairs, pair)
         });
@@ -413,11 +447,8 @@ impl<'m> Machine<'m> {
                 let (mut low, mut high) = (0, sorted.len());
                 while low < high {
                     let middle = low.midpoint(high);
-                    let Value::Number(order) =
-                        self.call_back(&compare.value, [item, sorted[middle]], at)
-                    else {
-                        return None;
-                    };
+                    let order =
+                        self.call_back(&compare.value, [item, sorted[middle]], at).number()?;
                     if order < 0.0 { high = middle } else { low = middle + 1 }
                 }
                 sorted.insert(low, item);

@@ -1,6 +1,7 @@
 //! Python's functions that go through collections, or make them.
 
 use crate::eval::Machine;
+use crate::eval::conditions::Condition;
 use crate::eval::invocation::Invocation;
 use crate::eval::objects::Elements;
 use crate::eval::value::{Bound, Callee, Value};
@@ -57,44 +58,41 @@ impl<'m> Machine<'m> {
                 });
                 Value::Object(map)
             }
-            "any" | "all" | "next" => {
-                let items = self.elements_of_any(first).items;
-                // An iterator is held as a list, of which some are now gone.
-                first.object().into_iter().filter(|_| path == "next").for_each(|it| self.open(it));
-                for item in items.iter().filter(|_| path != "next") {
-                    self.truth(item);
+            "any" | "all" => {
+                // Either is decided by one element: a true one, or a false one.
+                let (Elements { items, is_exact }, is_any) =
+                    (self.elements_of_any(first), path == "any");
+                let mut is_decided = if is_exact { Condition::FALSE } else { self.undecided() };
+                for item in &items {
+                    let decides = self.condition_on(item, &mut |this, it| match it {
+                        Value::Unset => Condition::FALSE,
+                        _ if is_any => this.truth(it),
+                        _ => !this.truth(it),
+                    });
+                    if is_exact {
+                        is_decided = self.heap.conditions.or(is_decided, decides);
+                    }
                 }
-                let some = self.any_of(
-                    items
-                        .into_iter()
-                        .chain(invocation.positional.get(1).map(|it| it.value))
-                        .collect(),
-                );
-                if path == "next" { self.or_unknown_if_unset(some) } else { self.unknown() }
+                self.test(if is_any { is_decided } else { !is_decided })
+            }
+            "next" => {
+                let mut items = self.elements_of_any(first).items;
+                // An iterator is held as a list, of which some are now gone.
+                first.object().into_iter().for_each(|it| self.open(it));
+                items.extend(invocation.positional.get(1).map(|it| it.value));
+                let some = self.any_of(items);
+                self.or_unknown_if_unset(some)
             }
             "sorted" | "reversed" => {
-                let is_whole_set = first.object().is_some_and(|it| {
-                    self.heap.objects[it].shape == Shape::Set && !self.heap.objects[it].is_open
-                });
-                // Sorting gives a set an order, unless its key leaves ties.
-                let items =
-                    if is_whole_set && path == "sorted" && invocation.keyword("key").is_none() {
-                        self.distinct_of_set(&first)
-                    } else {
-                        self.exact_elements(&first)
-                    };
-                let ordered = items.and_then(|it| {
-                    if path == "sorted" {
-                        self.sorted(it, invocation)
-                    } else {
-                        Some(it.into_iter().rev().collect())
-                    }
-                });
-                let elements = ordered.map_or_else(
-                    || Elements { is_exact: false, ..self.elements_of_any(first) },
-                    |items| Elements { items, is_exact: true },
-                );
-                self.sequence(Shape::List, elements)
+                self.each_layout(&first, &mut |this| this.reordered(first, path, invocation))
+            }
+            "sum"
+                if let Some(start) =
+                    invocation.value(1).object().filter(|&it| self.is_sequence(it)) =>
+            {
+                let all = self.copied(&Value::Object(start), Shape::List).object()?;
+                self.for_each_element(&first, &mut |this, part, _| this.extend(all, &part));
+                Value::Object(all)
             }
             "zip" => self.zipped(invocation)?,
             "range" if self.has_steps() => {
@@ -105,7 +103,7 @@ impl<'m> Machine<'m> {
                     _ => return None,
                 };
                 let length = (end - start + step - step.signum()) / step;
-                let numbers = (0..length).map(|it| Value::Number((start + it * step) as f64));
+                let numbers = (0..length).map(|it| Value::from((start + it * step) as f64));
                 (length <= self.most_made() as i64).then(|| self.list(numbers.collect()))?
             }
             "itertools.chain" => self.chained(invocation.values()),
@@ -141,6 +139,36 @@ impl<'m> Machine<'m> {
             }
             _ => return None,
         })
+    }
+
+    /// `sorted` and `reversed`.
+    fn reordered(
+        &mut self,
+        collection: Value<'m>,
+        path: &str,
+        invocation: &Invocation<'m>,
+    ) -> Value<'m> {
+        let is_whole_set = collection.object().is_some_and(|it| {
+            self.heap.objects[it].shape == Shape::Set && !self.heap.objects[it].is_open
+        });
+        // Sorting gives a set an order, unless its key leaves ties.
+        let items = if is_whole_set && path == "sorted" && invocation.keyword("key").is_none() {
+            self.distinct_of_set(&collection)
+        } else {
+            self.exact_elements(&collection)
+        };
+        let ordered = items.and_then(|it| {
+            if path == "sorted" {
+                self.sorted(it, invocation)
+            } else {
+                Some(it.into_iter().rev().collect())
+            }
+        });
+        let elements = ordered.map_or_else(
+            || Elements { is_exact: false, ..self.elements_of_any(collection) },
+            |items| Elements { items, is_exact: true },
+        );
+        self.sequence(Shape::List, elements)
     }
 
     /// The most elements that are worth making.

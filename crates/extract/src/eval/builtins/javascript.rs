@@ -38,6 +38,7 @@ pub const GLOBALS: &[&str] = &[
     "parseInt",
     "Reflect",
     "structuredClone",
+    "eval",
     "delete",
     PATTERN_CALL,
     TEMPLATE_CALL,
@@ -84,6 +85,7 @@ impl<'m> Machine<'m> {
         Some(match path {
             "RegExp" => self.new_regexp(invocation)?,
             "RegExp.escape" => self.quoted(first, None, at),
+            "eval" => self.run_as_code(invocation),
             PATTERN_CALL => self.pattern_attribute(invocation)?,
             "String" => self.concatenate(&[first], &[invocation.positional.first()?.at], &[], at),
             "String.raw" => {
@@ -189,7 +191,7 @@ impl<'m> Machine<'m> {
                         .into_iter()
                         .for_each(|it| self.remove_entry(it, &invocation.value(1)))
                 });
-                Value::Bool(true)
+                true.into()
             }
             "decodeURI" | "decodeURIComponent" | "unescape" | "atob" | "JSON.parse"
             | "JSON.stringify" | "Buffer.from" | "URL" | "URLSearchParams" => {
@@ -319,14 +321,21 @@ impl<'m> Machine<'m> {
         Some(match (receiver, name) {
             (Value::Pattern(pattern), _) => return self.regexp_method(*pattern, name, invocation),
             (Value::Match(run), _) => {
+                self.note_match_member(*run, name);
                 let groups = self.pieces(*run);
                 self.call_method(groups, name, invocation)
             }
             (Value::Bound(bound), "call" | "apply")
                 if let Callee::Method(method) = &bound.callee =>
             {
-                let arguments = self.handed_over(name, invocation)?;
-                self.borrow_method(invocation.value(0), method, &arguments)?
+                self.each_layout(&invocation.value(1), &mut |this| {
+                    let arguments = this.handed_over(name, invocation);
+                    let call = |it| this.borrow_method(invocation.value(0), method, &it);
+                    arguments.and_then(call).unwrap_or_else(|| {
+                        this.escape_arguments(invocation);
+                        this.blur(receiver)
+                    })
+                })
             }
             (Value::Function(_) | Value::Bound(_), "call" | "apply") => {
                 let arguments = self.handed_over(name, invocation)?;

@@ -9,8 +9,10 @@ mod maps;
 mod numbers;
 mod python;
 mod re;
+mod reflection;
 mod regexp;
 mod rust;
+mod searching;
 mod splitting;
 mod substitution;
 mod text;
@@ -121,7 +123,9 @@ impl<'m> Machine<'m> {
             Value::Object(object)
                 if self.is_sequence(*object) || self.heap.objects[*object].shape == Shape::Map =>
             {
-                self.length_of(*object)
+                return Some(self.each_layout(value, &mut |this| {
+                    this.length_of(*object).map_or_else(|| this.unknown(), Value::from)
+                }));
             }
             Value::Object(_) => return None,
             _ => None,

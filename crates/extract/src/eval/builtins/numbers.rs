@@ -38,12 +38,12 @@ impl<'m> Machine<'m> {
             digits?.parse::<u32>().ok().map(i64::from)
         })?;
         self.escape_text(value);
-        Some(Value::Number(number as f64))
+        Some(Value::from(number as f64))
     }
 
     pub(super) fn greatest(&mut self, invocation: &Invocation<'m>) -> Option<Value<'m>> {
         let greatest = invocation.integers()?.into_iter().max().filter(|_| !invocation.is_open)?;
-        Some(Value::Number(greatest as f64))
+        Some(Value::from(greatest as f64))
     }
 
     /// `min`, which bounds a slice that is cut by it.
@@ -54,7 +54,7 @@ impl<'m> Machine<'m> {
         let others: Vec<_> = invocation.values().filter(|it| it.integer().is_none()).collect();
         match others[..] {
             _ if invocation.is_open || !invocation.keywords.is_empty() => None,
-            [] => Some(Value::Number(least as f64)),
+            [] => Some(Value::from(least as f64)),
             // Any other number may be negative, and count from the end.
             [other] if is_length(other) => {
                 Some(self.unknown_of(Sort::AtMost(least.try_into().ok()?)))

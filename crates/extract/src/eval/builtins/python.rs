@@ -7,7 +7,7 @@ use crate::eval::Machine;
 use crate::eval::assignments::Key;
 use crate::eval::conditions::Condition;
 use crate::eval::invocation::Invocation;
-use crate::eval::value::{Bound, Callee, Facts, Field, Sort, Value};
+use crate::eval::value::{Bound, Callee, Facts, Sort, Value};
 use crate::glyphs::{self, Glyph, Origin, Spelling};
 use crate::ir::{Place, Shape};
 use crate::limits::MAX_COPY_DEPTH;
@@ -33,6 +33,8 @@ pub const GLOBALS: &[&str] = &[
     "vars",
     "locals",
     "globals",
+    "eval",
+    "exec",
     "type",
     "callable",
     "map",
@@ -74,6 +76,8 @@ pub const GLOBALS: &[&str] = &[
     "f-string format",
     "copy",
     "operator",
+    "dataclasses",
+    "sum",
 ];
 
 const STRING_CONSTANTS: &[(&str, &str)] = &[
@@ -90,7 +94,7 @@ const STRING_CONSTANTS: &[(&str, &str)] = &[
 impl<'m> Machine<'m> {
     pub(super) fn python_value(&mut self, path: &str, at: Place) -> Option<Value<'m>> {
         match path.split_once('.')? {
-            ("re" | "regex", name) => re::named_flag(name).map(Value::Flags),
+            ("re" | "regex", name) => re::named_flag(name).map(|it| Value::Flags(self.keep(it))),
             ("string", name) => {
                 Some(self.implied(STRING_CONSTANTS.iter().find(|it| it.0 == name)?.1, at))
             }
@@ -117,6 +121,13 @@ impl<'m> Machine<'m> {
         }
         Some(match path {
             "with" | "staticmethod" | "types.MappingProxyType" => first,
+            "functools.cache" | "functools.lru_cache" | "functools.lru_cache()"
+                if first.path().is_some()
+                    || matches!(first, Value::Function(_) | Value::Bound(_)) =>
+            {
+                first
+            }
+            "dataclasses.field" => self.field_default(invocation)?,
             "collections.namedtuple" => self.named_tuple(&invocation.value(1))?,
             "types.SimpleNamespace" if count == 0 => {
                 let record = self.new_object(Shape::Record);
@@ -137,7 +148,8 @@ impl<'m> Machine<'m> {
             "string.Template" if first.text().is_some() => first,
             "copy.deepcopy" => self.deep_copy(first, MAX_COPY_DEPTH),
             "copy.copy" if first.object().is_some() => {
-                self.collection_method(&first, "copy", &invocation.without_first())?
+                let copy = self.collection_method(&first, "copy", &invocation.without_first());
+                copy.unwrap_or_else(|| self.blur(&first))
             }
             "typing.cast" => invocation.value(1),
             "len" => {
@@ -182,7 +194,7 @@ impl<'m> Machine<'m> {
             "callable"
                 if matches!(first, Value::Text(_) | Value::Pattern(_) | Value::Function(_)) =>
             {
-                Value::Bool(matches!(first, Value::Function(_)))
+                Value::from(matches!(first, Value::Function(_)))
             }
             "type" => match first.object().and_then(|it| self.class_of(it)) {
                 Some(class) => Value::Object(class),
@@ -193,6 +205,7 @@ impl<'m> Machine<'m> {
             }
             "vars" if count > 0 => self.attributes(&first, at)?,
             "vars" | "locals" | "globals" => self.names_in_scope(path, at),
+            "eval" | "exec" => self.run_as_code(invocation),
             "del" if let Some(list) = first.object().filter(|&it| self.is_sequence(it)) => {
                 self.splice(list, invocation.value(1).integer().zip(Some(1)), &[]);
                 Value::Null
@@ -277,40 +290,6 @@ impl<'m> Machine<'m> {
                 .ok()
             }
         }
-    }
-
-    /// `vars(object)`, as a copy.
-    pub(in crate::eval) fn attributes(
-        &mut self,
-        object: &Value<'m>,
-        at: Place,
-    ) -> Option<Value<'m>> {
-        let (object, names) = (self.as_record(*object, at).object()?, self.new_object(Shape::Map));
-        self.copy_entries(names, &Value::Object(object), at);
-        Some(Value::Object(names))
-    }
-
-    /// `locals()` or `globals()`, as a dictionary that may lack some.
-    fn names_in_scope(&mut self, path: &str, at: Place) -> Value<'m> {
-        let names = self.new_object(Shape::Map);
-        let (module, scope) = (self.module(), self.frame().scope);
-        let function = if path == "globals" { crate::ir::TOP_LEVEL } else { self.frame().function };
-        self.steps.taken += module.variables.len() / 8;
-        for (variable, declared) in module
-            .variables
-            .iter()
-            .enumerate()
-            .filter(|(_, it)| it.function == function && !it.name.is_empty())
-        {
-            if let Some(
-                value @ (Value::Text(_) | Value::Number(_) | Value::Pattern(_) | Value::Choice(_)),
-            ) = self.peek(module, variable, scope)
-            {
-                self.set_field(names, &declared.name, Field { value, key: Value::Unset, at });
-            }
-        }
-        self.open(names);
-        Value::Object(names)
     }
 
     /// What an f-string makes of `{4}` or `{2,4}`, marked as such.

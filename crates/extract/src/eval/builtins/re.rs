@@ -62,7 +62,7 @@ pub fn named_flag(name: &str) -> Option<Flags> {
 
 fn flags_of(value: &Value<'_>) -> Flags {
     match (value, value.integer()) {
-        (Value::Flags(flags), _) => *flags,
+        (Value::Flags(flags), _) => **flags,
         // Above 64 the two modules give the bits different meanings.
         (_, Some(bits)) => Flags {
             rows: rows_where(|&(_, _, bit)| bits & bit != 0 && bit <= 64),
@@ -92,11 +92,11 @@ impl<'m> Machine<'m> {
         right: &Value<'m>,
     ) -> Value<'m> {
         let (a, b) = (flags_of(left), flags_of(right));
-        Value::Flags(Flags {
+        Value::Flags(self.keep(Flags {
             rows: a.rows | b.rows,
             is_named: a.is_named || b.is_named,
             is_partly_unknown: a.is_partly_unknown || b.is_partly_unknown,
-        })
+        }))
     }
 
     /// Compiles `source` under each of the flags that it may be given.
@@ -228,8 +228,16 @@ impl<'m> Machine<'m> {
             "findall" | "split" | "splititer" => {
                 let unknown = self.split_at_matches(run, name != "findall");
                 let is_plain = limit.is_none() && position.is_none() && end.is_none();
-                let cut = || self.cut_by_matches(pattern, &text, name != "findall", invocation.at);
-                (is_plain && !invocation.is_open).then(cut).flatten().unwrap_or(unknown)
+                match is_plain && !invocation.is_open {
+                    true => self.cut_by_matches(
+                        pattern,
+                        &text,
+                        name != "findall",
+                        unknown,
+                        invocation.at,
+                    ),
+                    false => unknown,
+                }
             }
             "sub" | "subn" => {
                 let count = limit
@@ -304,11 +312,11 @@ impl<'m> Machine<'m> {
                 let has_inline_flags = compiled.glyphs.get(1..3).is_some_and(|it| {
                     it[0].is('?') && it[1].char().is_some_and(|c| c.is_ascii_lowercase())
                 });
-                Value::Flags(Flags {
+                Value::Flags(self.keep(Flags {
                     rows,
                     is_named: false,
                     is_partly_unknown: !compiled.flags_known || has_inline_flags,
-                })
+                }))
             }
             (Value::Pattern(pattern), "groups" | "groupindex") => {
                 self.seen.patterns[*pattern].is_text_read = true;

@@ -1,7 +1,8 @@
-//! JavaScript's `RegExp`, and the string methods that take one.
+//! JavaScript's `RegExp`: making one, its properties, and `test` and `exec`.
 
-use rexamine_matcher::syntax::{self, Dialect, Mode, Pattern};
+use rexamine_matcher::syntax::{Dialect, Mode};
 
+use crate::DrivenLoop;
 use crate::eval::Machine;
 use crate::eval::invocation::Invocation;
 use crate::eval::loops::Turn;
@@ -9,28 +10,7 @@ use crate::eval::patterns::Options;
 use crate::eval::value::{Argument, Facts, PatternId, RunId, Sort, Value};
 use crate::glyphs::{self, Glyph};
 use crate::ir::{Header, Kind, Node, Place, Target};
-use crate::{DrivenLoop, FlagMisuse};
 
-/// What strings are commonly called, or the ends of such names.
-const STRING_NAMES: &[&str] = &[
-    "str",
-    "string",
-    "text",
-    "line",
-    "input",
-    "name",
-    "value",
-    "message",
-    "content",
-    "href",
-    "useragent",
-    "html",
-    "word",
-    "title",
-];
-/// Text that says "regex" rather than "route", "glob" or "query".
-const REGEX_SIGNS: &[&str] =
-    &["\\", ".+", ".*?", "(?", "[^", "]+", "]*", "]{", ")+", ")*", "a-z", "0-9"];
 const FLAG_PROPERTIES: &[(&str, char)] = &[
     ("global", 'g'),
     ("ignoreCase", 'i'),
@@ -181,13 +161,14 @@ impl<'m> Machine<'m> {
                     self.seen.patterns[pattern].flags.contains(*letter),
                     self.seen.patterns[pattern].flags_known,
                 );
-                return Some(if has || is_known { Value::Bool(has) } else { self.unknown() });
+                return Some(if has || is_known { Value::from(has) } else { self.unknown() });
             }
         };
         Some(self.text(glyphs, false, at))
     }
 
     pub(super) fn regexp_match_property(&mut self, run: RunId, name: &str) -> Value<'m> {
+        self.note_match_member(run, name);
         let text = self.matched_text(run);
         match name {
             "groups" => self.unknown_of(Sort::Groups(run)),
@@ -247,6 +228,8 @@ impl<'m> Machine<'m> {
                     || matches!(node.kind, Kind::Leave(label) if label == it.of.label)
             })
         });
+        let function = &frame.module.functions[frame.function];
+        let is_polled = name == "exec" && frame.module.polled.contains(&function.name);
         let observed = &mut self.seen.runs[run];
         observed.drives_loop = drives_loop;
         observed.yes_or_no &= !self.heap.reads_last_match;
@@ -259,6 +242,7 @@ impl<'m> Machine<'m> {
                 && !iterates
                 && is_new_text
                 && !is_own_text
+                && !is_polled
                 && self.path.dead_code.is_none();
             let frame = self.frame().born;
             self.heap.patterns[pattern].stateful_runs.push((run, frame));
@@ -267,13 +251,15 @@ impl<'m> Machine<'m> {
             return Some(Value::Match(run));
         }
         let holds = self.truth(&Value::Match(run));
-        let holds = self.known_answer(pattern, &text).map_or(holds, Into::into);
+        let holds = self.condition_on(&text, &mut |this, text| {
+            this.known_answer(pattern, text).map_or(holds, Into::into)
+        });
         Some(self.test(holds))
     }
 
     /// Whether a pattern matches a known text, where the making of a pattern may turn on that.
     fn known_answer(&mut self, pattern: PatternId, text: &Value<'m>) -> Option<bool> {
-        (self.path.is_wanted
+        ((self.path.is_wanted || self.has_pattern(text))
             && text.whole_text().is_some()
             && !self.seen.patterns[pattern].flags.contains('g'))
         .then_some(())?;
@@ -349,142 +335,4 @@ impl<'m> Machine<'m> {
             });
         }
     }
-
-    /// `text.match(pattern)` and the other string methods that take a pattern.
-    pub(super) fn search_text(
-        &mut self,
-        text: &Value<'m>,
-        name: &str,
-        invocation: &Invocation<'m>,
-    ) -> Option<Value<'m>> {
-        let argument = invocation.positional.first()?;
-        let compiles =
-            matches!(name, "match" | "matchAll" | "search") && invocation.positional.len() == 1;
-        if !argument
-            .value
-            .may_be(&|it| matches!(it, Value::Pattern(_)) || compiles && !it.is_nothing())
-        {
-            return None;
-        }
-        Some(self.each(argument.value, &mut |this, value| {
-            let is_pattern = compiles && this.is_meant_as_pattern(text, &value, invocation);
-            let options = Options::new(Dialect::Js, if name == "matchAll" { "g" } else { "" });
-            let value = if is_pattern {
-                this.compile(
-                    &Argument { value, at: argument.at },
-                    &options,
-                    invocation.place_from_name(),
-                )
-            } else {
-                value
-            };
-            let invocation = invocation.with_values(std::slice::from_ref(&value));
-            match value {
-                Value::Pattern(pattern) => this.search_with(pattern, text, name, &invocation),
-                _ => this.text_method(text, name, &invocation).unwrap_or_else(|| {
-                    this.escape_arguments(&invocation);
-                    this.blur(text)
-                }),
-            }
-        }))
-    }
-
-    /// Routers, caches and search indexes have methods of these names too, whose argument is no pattern.
-    fn is_meant_as_pattern(
-        &self,
-        receiver: &Value<'m>,
-        argument: &Value<'m>,
-        invocation: &Invocation<'m>,
-    ) -> bool {
-        let name = invocation
-            .receiver()
-            .map(|it| it.last_name(&self.module().variables).to_lowercase())
-            .unwrap_or_default();
-        let is_import = |it: &Node| {
-            matches!(it.kind, Kind::This)
-                || matches!(it.kind, Kind::Variable(it) if self.module().import_of(it).is_some())
-        };
-        let is_string = match receiver.facts().map_or(Sort::Any, |it| it.sort) {
-            _ if receiver.text().is_some() => true,
-            Sort::String => true,
-            Sort::Any if !invocation.receiver().is_some_and(is_import) => {
-                name == "s" || STRING_NAMES.iter().any(|it| name.ends_with(it))
-            }
-            _ => return false,
-        };
-        match argument.text() {
-            Some(text) => is_string || is_plainly_a_pattern(text.glyphs()),
-            None => is_string && argument.facts().is_some_and(|it| it.taint.is_some()),
-        }
-    }
-
-    /// What `search` gives. Compared with -1 or 0, as it nearly always is, it says only yes or no.
-    fn position_of(&mut self, run: RunId, invocation: &Invocation<'m>) -> Value<'m> {
-        let after = self.module().code().get(invocation.at.span.end as usize..).unwrap_or_default();
-        let after: String = after.chars().take(12).filter(|c| !c.is_whitespace()).collect();
-        let asks_whether =
-            ["==-1", "===-1", "!=-1", "!==-1", ">-1", ">=0", "<0"].iter().any(|it| {
-                after.strip_prefix(it).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric))
-            });
-        self.seen.runs[run].only_start = true;
-        self.heap.tested.extend(asks_whether.then_some(run));
-        self.unknown()
-    }
-
-    fn search_with(
-        &mut self,
-        pattern: PatternId,
-        text: &Value<'m>,
-        name: &str,
-        invocation: &Invocation<'m>,
-    ) -> Value<'m> {
-        let compiled = &self.seen.patterns[pattern];
-        let (is_global, is_sticky, flags_known) =
-            (compiled.flags.contains('g'), compiled.flags.contains('y'), compiled.flags_known);
-        if let Some(method) = ["matchAll", "replaceAll"]
-            .into_iter()
-            .find(|&it| it == name && flags_known && !is_global)
-        {
-            self.misuse_flag(pattern, invocation.name_place(), FlagMisuse::NeedsGlobal { method });
-        }
-        let mode = match name {
-            "split" | "matchAll" | "replaceAll" => Mode::All,
-            "match" | "replace" if is_global => Mode::All,
-            _ if is_sticky => Mode::Match,
-            _ => Mode::Search,
-        };
-        let run = self.run(pattern, mode, text, invocation.place_from_name());
-        self.seen.runs[run].yes_or_no &= !self.heap.reads_last_match && !is_sticky && flags_known;
-        self.seen.runs[run].resumes = is_sticky && name != "split";
-        if is_global && matches!(name, "match" | "replace" | "replaceAll") {
-            let frame = self.frame().born;
-            self.heap.patterns[pattern].reset_in.push(frame);
-        }
-        match name {
-            "match" if !is_global && flags_known => Value::Match(run),
-            "matchAll" => self.matches_of(run),
-            "search" => self.position_of(run, invocation),
-            "split" | "match" => {
-                let unknown = self.split_at_matches(run, name == "split");
-                let is_plain = invocation.positional.len() == 1;
-                let cut = || self.cut_by_matches(pattern, text, name == "split", invocation.at);
-                is_plain.then(cut).flatten().unwrap_or(unknown)
-            }
-            _ => {
-                let (replacement, count) =
-                    (invocation.positional.get(1), if is_global { usize::MAX } else { 1 });
-                self.replaced(run, text, count, replacement, invocation.at)
-            }
-        }
-    }
-}
-
-/// Whether `text`, given to a method of we know not what, is surely meant as a pattern.
-fn is_plainly_a_pattern(text: &[Glyph]) -> bool {
-    let written: String = text.iter().map(|glyph| glyph.char().unwrap_or('x')).collect();
-    let is_signed = written.starts_with('^')
-        || written.ends_with('$')
-        || REGEX_SIGNS.iter().any(|sign| written.contains(sign))
-        || text.iter().any(|glyph| glyph.spelling == glyphs::Spelling::LostEscape);
-    is_signed && syntax::parse(&Pattern::new(written.as_str(), Dialect::Js, "")).valid().is_some()
 }

@@ -72,8 +72,24 @@ impl<'m> Machine<'m> {
         Some(self.list_of(text, pieces, invocation.at))
     }
 
-    /// The matches of a pattern without groups, or what lies between them.
+    /// The matches of a pattern without groups, or what lies between them; or else `unknown`.
     pub(super) fn cut_by_matches(
+        &mut self,
+        pattern: PatternId,
+        text: &Value<'m>,
+        takes_between: bool,
+        unknown: Value<'m>,
+        at: Place,
+    ) -> Value<'m> {
+        if text.may_be(&|it| it.text().is_none()) {
+            return unknown;
+        }
+        self.each(*text, &mut |this, text| {
+            this.cut_known_text(pattern, &text, takes_between, at).unwrap_or(unknown)
+        })
+    }
+
+    fn cut_known_text(
         &mut self,
         pattern: PatternId,
         text: &Value<'m>,

@@ -15,6 +15,8 @@ const MATCHER_STEPS: u64 = 10_000;
 const MATCHER_STEPS_A_CHARACTER: u64 = 100;
 /// What a hole is while text is searched. No pattern names it.
 const HOLE: u32 = 0xFFFE;
+/// What it is in turn, to see whether a match could take both some of it and the text beside it.
+const STAND_INS: [char; 3] = ['x', '0', ' '];
 
 impl<'m> Machine<'m> {
     /// `text` with the first `count` copies of `old` replaced.
@@ -60,9 +62,7 @@ impl<'m> Machine<'m> {
     ) -> Option<(Regex, Vec<Found>)> {
         let (text, compiled) = (subject.text()?, &self.seen.patterns[pattern]);
         let matters = self.path.is_wanted || self.path.is_loading || text.is_patternlike;
-        let is_exact = compiled.flags_known
-            && !compiled.flags.contains('y')
-            && !glyphs::has_holes(&compiled.glyphs);
+        let is_exact = compiled.flags_known && !compiled.flags.contains('y') && !compiled.has_holes;
         if !matters || !is_exact || !self.has_steps() {
             return None;
         }
@@ -84,12 +84,19 @@ impl<'m> Machine<'m> {
             max_steps,
             ..Request::new(Engine::Backtrack, Query::Mode(mode))
         };
-        let found = Runner::for_request(&regex, request)
-            .and_then(|runner| runner.run(&units))
-            .ok()?
-            .matches?;
+        let runner = Runner::for_request(&regex, request).ok()?;
+        let found = runner.run(&units).ok()?.matches?;
         // What a match makes of a hole depends on what the hole is.
-        found.iter().all(|it| !units[it.span.range()].contains(&HOLE)).then_some((regex, found))
+        let holes = |it: &Found| units[it.span.range()].iter().filter(|&&c| c == HOLE).count();
+        let leaves_a_hole = |stand_in: char| {
+            let filled = units.iter().map(|&c| if c == HOLE { stand_in.into() } else { c });
+            let found = runner.run(&Vec::from_iter(filled)).ok().and_then(|it| it.matches);
+            found.is_none_or(|all| all.iter().any(|it| (1..it.span.len()).contains(&holes(it))))
+        };
+        let is_unsure = units.contains(&HOLE)
+            && (found.iter().any(|it| holes(it) > 0) || STAND_INS.into_iter().any(leaves_a_hole));
+        drop(runner);
+        (!is_unsure).then_some((regex, found))
     }
 
     fn substitute(

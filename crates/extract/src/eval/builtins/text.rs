@@ -226,18 +226,18 @@ impl<'m> Machine<'m> {
             all.len() >= part.len() && glyphs::are_equal(&all[all.len() - part.len()..], part)
         };
         let result = match name {
-            "startsWith" | "startswith" => Value::Bool(begins(needle?)),
-            "endsWith" | "endswith" => Value::Bool(ends(needle?)),
+            "startsWith" | "startswith" => Value::from(begins(needle?)),
+            "endsWith" | "endswith" => Value::from(ends(needle?)),
             "includes" => {
-                Value::Bool(needle?.is_empty() || !glyphs::occurrences(all, needle?).is_empty())
+                Value::from(needle?.is_empty() || !glyphs::occurrences(all, needle?).is_empty())
             }
             "indexOf" | "find" | "index" => {
                 let found = glyphs::occurrences(all, needle.filter(|it| !it.is_empty())?);
-                found.first().map_or(Value::Number(-1.0), |&it| it.into())
+                found.first().map_or(Value::from(-1.0), |&it| it.into())
             }
             "lastIndexOf" | "rfind" | "rindex" => {
                 let needle = needle.filter(|it| it.len() == 1)?;
-                glyphs::occurrences(all, needle).last().map_or(Value::Number(-1.0), |&it| it.into())
+                glyphs::occurrences(all, needle).last().map_or(Value::from(-1.0), |&it| it.into())
             }
             "charCodeAt" | "codePointAt" => {
                 let index = if first.is_nothing() { 0 } else { first.integer()? };

@@ -284,7 +284,9 @@ impl Lowering {
             self.builder.close_scope();
             body = Kind::Try(Box::new([body, Kind::Block(nodes).at(at)])).at(span(statement.span));
         }
-        let last = statement.finalizer.iter().map(|it| self.block(&it.body).at(span(it.span)));
-        Kind::Block([body].into_iter().chain(last).collect())
+        match &statement.finalizer {
+            Some(it) => Kind::Finally(Box::new([body, self.block(&it.body).at(span(it.span))])),
+            None => body.kind,
+        }
     }
 }

@@ -141,6 +141,7 @@ impl Lowering {
                         return value;
                     }
                     let (kept, at) = (self.builder.temporary(), value.span);
+                    self.builder.module.variables[kept].is_per_iteration = true;
                     before.push(Kind::assign(Target::Variable(kept), value).at(at));
                     Kind::Variable(kept).at(at)
                 });
@@ -188,7 +189,7 @@ impl Lowering {
         });
         let bases = bases.collect();
         let keywords = arguments.flat_map(|it| &it.keywords).map(|it| self.expression(&it.value));
-        let mut statements: Vec<_> = keywords.collect();
+        let mut statements: Vec<_> = keywords.map(|it| Kind::Unknown(vec![it]).at(at)).collect();
 
         // A class's names are declared as they are bound: until then they are those around it.
         self.builder.open_class_scope();

@@ -66,9 +66,10 @@ impl Lowering {
             Stmt::Return(it) => Kind::Return(Box::new(
                 it.value.as_ref().map_or(Kind::Null.at(at), |it| self.expression(it)),
             )),
-            Stmt::Raise(it) => Kind::Throw(Box::new(
-                it.exc.as_ref().map(|it| self.expression(it)).unwrap_or_default(),
-            )),
+            Stmt::Raise(it) => {
+                let errors = it.exc.iter().chain(&it.cause).map(|it| self.expression(it));
+                Kind::Throw(Box::new(Kind::Unknown(errors.collect()).at(at)))
+            }
             Stmt::Assert(it) => {
                 let message = it.msg.as_ref().map(|it| self.expression(it)).unwrap_or_default();
                 Kind::branch(
@@ -78,15 +79,18 @@ impl Lowering {
                 )
             }
             Stmt::Delete(it) => {
-                let removed = it.targets.iter().filter_map(Expr::as_subscript_expr);
-                let delete = |it: &ast::ExprSubscript| {
-                    Kind::call(
+                let delete = |target: &Expr| match target {
+                    Expr::Subscript(it) => Some(Kind::call(
                         Kind::Global("del".into()).at(at),
                         [self.expression(&it.value), self.expression(&it.slice)],
-                    )
-                    .at(at)
+                    )),
+                    // The class's value shows through, if it has one.
+                    Expr::Attribute(_) => {
+                        Some(Kind::assign(self.target(target), Kind::unknown().at(at)))
+                    }
+                    _ => None,
                 };
-                Kind::Block(removed.map(delete).collect())
+                Kind::Block(it.targets.iter().filter_map(delete).map(|it| it.at(at)).collect())
             }
             Stmt::If(it) => {
                 let clauses = it.elif_else_clauses.iter().map(|it| (it.test.as_ref(), &it.body));
@@ -254,7 +258,10 @@ impl Lowering {
             let arms = arms.collect();
             body = Kind::Try(Box::new([body, self.first_of(arms, at).at(at)])).at(at);
         }
-        Kind::Block(vec![body, self.block(&statement.finalbody)])
+        match &statement.finalbody[..] {
+            [] => body.kind,
+            finaliser => Kind::Finally(Box::new([body, self.block(finaliser)])),
+        }
     }
 
     fn import(&mut self, alias: &ast::Alias, nodes: &mut Vec<Node>) {
@@ -282,7 +289,10 @@ impl Lowering {
                 span(alias),
             );
             match alias.asname.as_ref().unwrap_or(&alias.name).as_str() {
-                "*" => self.builder.module.star_imports.push(module.as_str().into()),
+                "*" => {
+                    self.builder.module.star_imports.push(module.as_str().into());
+                    nodes.push(Kind::StarImport(module.as_str().into()).at(at));
+                }
                 name => nodes.push(Kind::assign(self.named(name), value.at(at)).at(at)),
             }
         }

@@ -109,7 +109,7 @@ impl<'m> Machine<'m> {
             "range" => {
                 let (start, end) = first.integer().zip(invocation.value(1).integer())?;
                 let numbers = (end - start <= MAX_RANGE).then_some(start..end)?;
-                self.list(numbers.map(|it| Value::Number(it as f64)).collect())
+                self.list(numbers.map(|it| Value::from(it as f64)).collect())
             }
             "is_variant" => {
                 let holds = self.condition_on(&first, &mut |this, it| match it {

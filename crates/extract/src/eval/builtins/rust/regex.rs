@@ -155,11 +155,11 @@ impl<'m> Machine<'m> {
                     return self.build(builder);
                 }
                 let (flag, is_set) = match OPTIONS.iter().find(|(option, ..)| *option == name) {
-                    Some(&(_, flag, None)) => (flag, Value::Bool(true)),
+                    Some(&(_, flag, None)) => (flag, true.into()),
                     Some(&(_, flag, Some(when))) => {
                         let is_set =
                             self.each(invocation.value(0), &mut |this, given| match given {
-                                Value::Bool(given) => Value::Bool(given == when),
+                                Value::Bool(given) => Value::from(*given == when),
                                 _ => this.unknown(),
                             });
                         (flag, is_set)
