@@ -4,7 +4,7 @@ use rexamine_matcher::syntax::{Assertion, Greed, GroupKind, Kind, Node, Regex, S
 
 use super::adjacent::{Side, adjacent};
 use super::derivatives::{Question, can_match};
-use super::never_matches::IDIOMS;
+use super::never_matches::is_idiom;
 use super::reach::{self, Blame};
 use super::{Context, Finding, Level, Rule};
 
@@ -78,10 +78,8 @@ impl<'a> Search<'a> {
             }
             let through = Question { through: Some(child.span), ..question };
             let is_written = !child.span.is_empty() && child.span != node.span;
-            if is_choice
-                && child.span.len() < 10
-                && IDIOMS.contains(&&*self.context.string(child.span))
-            {
+            let is_meant = || child.span.len() < 10 && is_idiom(&self.context.string(child.span));
+            if is_choice && (reach::says_never(self.context, child) || is_meant()) {
                 continue;
             }
             if is_choice && is_written && self.is_dead(through) {

@@ -25,14 +25,13 @@ pub fn check(context: Context<'_>) -> Option<Finding> {
 fn named_count(context: Context<'_>) -> Option<Finding> {
     let regex = context.analysis.regex().filter(|it| it.dialect != Dialect::Js)?;
     let (field, atom) = regex.root.descendants().find_map(|atom| {
+        let next = Span::new(atom.span.end, atom.span.end + 1);
+        let is_number = |&c| ascii(c).is_ascii_digit() || context.touches_hole(next);
         let is_followed = matches!(atom.kind, Kind::Set(_))
-            && context.text().get(atom.span.end).is_some_and(|&c| ascii(c) != b'{');
+            && context.text().get(next.start).is_some_and(is_number);
         let start = context.site.map.ranges(is_followed.then_some(atom.span)?).pop()?.end;
         let (name, _) = context.source.get(start..)?.strip_prefix('{')?.split_once('}')?;
-        let next = Span::new(atom.span.end, atom.span.end + 1);
-        let is_number =
-            context.touches_hole(next) || ascii(context.text()[next.start]).is_ascii_digit();
-        let is_count = is_number && name.len() > 1 && is_size(name) && is_narrow_class(atom);
+        let is_count = name.len() > 1 && is_size(name) && is_narrow_class(atom);
         is_count.then(|| (start..start + name.len() + 2, atom))
     })?;
     let written = &context.source[field.clone()];
@@ -101,8 +100,17 @@ fn means_backspace(context: Context<'_>) -> bool {
     let mut replacements = context.site.uses.iter().filter_map(|usage| usage.replacement.as_ref());
     match &*context.text().to_string() {
         "\u{8}" => replacements.any(|r| r.text.is_empty() || r.text.to_string().ends_with("\\b")),
-        text => OVERSTRIKES.contains(&text),
+        text => OVERSTRIKES.contains(&text) || lists_control_characters(text),
     }
+}
+
+/// `"(\r|\n|\b)"`, where the backspace is one alternative and another is a control character too.
+fn lists_control_characters(text: &str) -> bool {
+    let alternatives = || text.trim_start_matches(['(', '?', ':']).trim_end_matches(')').split('|');
+    let is_other = |it: &str| matches!(it.as_bytes(), [c @ ..0x20] if *c != 8);
+    alternatives().any(is_other)
+        && alternatives().all(|it| it == "\u{8}" || !it.contains('\u{8}'))
+        && text.contains('\u{8}')
 }
 
 /// The escapes without which the pattern means something else. `"[\.]"` and `"\/"` do not count.

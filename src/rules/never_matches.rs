@@ -7,23 +7,18 @@ use super::reach::{self, Blame};
 use super::{Context, Finding, Rule};
 
 /// How people write a pattern that must never match.
-pub const IDIOMS: &[&str] = &[
-    ".^",
-    "$.",
-    "$.^",
-    "a^",
-    "x^",
-    "$a",
-    "$-",
-    "\\b\\B",
-    "\\B\\b",
-    "(?!.*)",
-    "(?!x)x",
-    "\\A(?!x)x",
-];
+const IDIOMS: &[&str] =
+    &[".^", "$.", "$.^", "a^", "x^", "$a", "$-", "\\b\\B", "\\B\\b", "^\\b$", "(?!.*)"];
 
 /// Nodes probed before the exact search takes over.
 const MAX_VISITS: usize = 20_000;
+
+/// One of those, or `(?!x)x` with any letter.
+pub fn is_idiom(text: &str) -> bool {
+    let refused =
+        text.trim_start_matches("\\A").strip_prefix("(?!").and_then(|it| it.split_once(')'));
+    IDIOMS.contains(&text) || refused.is_some_and(|(it, rest)| it.len() == 1 && it == rest)
+}
 
 /// Whether it is proved that nothing matches.
 pub fn applies(context: Context<'_>, regex: &Regex) -> bool {
@@ -35,7 +30,7 @@ pub fn applies(context: Context<'_>, regex: &Regex) -> bool {
 
 /// For a pattern that this rule [`applies`] to.
 pub fn check(context: Context<'_>, regex: &Regex) -> Option<Finding> {
-    if IDIOMS.contains(&&*context.text().to_string()) {
+    if is_idiom(&context.text().to_string()) {
         return None;
     }
     let question = reach::as_run(context, regex);

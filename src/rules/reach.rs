@@ -48,9 +48,10 @@ pub fn matches_a_sample(question: Question<'_>, visits_left: &mut usize) -> bool
     choices.into_iter().any(|(generous, lookarounds)| {
         Choice { generous, lookarounds, through }.word(root).is_some_and(|word| {
             let mut probe = Probe::new(&word, true, visits_left).through(through);
-            let starts = if question.at_start { 1 } else { probe.everywhere() };
+            let later = if question.at_start { 0 } else { probe.everywhere() & !1 };
             let wanted = if question.at_end { 1 << word.len() } else { !0 };
-            probe.ends(root, starts) & wanted != 0
+            // It most often matches from its start, and one start is far cheaper than all.
+            [1, later].into_iter().any(|starts| probe.ends(root, starts) & wanted != 0)
         })
     })
 }
@@ -170,12 +171,14 @@ fn fill_class(context: Context<'_>, span: Span) -> (&'static str, Vec<Edit>) {
 }
 
 /// `(?!)`, `[^\s\S]` and their like.
-fn says_never(context: Context<'_>, node: &Node) -> bool {
+pub fn says_never(context: Context<'_>, node: &Node) -> bool {
     match &node.kind {
         Kind::Look(look, body) => look.negated && matches!(body.ungrouped().kind, Kind::Empty),
         Kind::Set(set) if set.chars.is_empty() => {
             let Written::Class { items, .. } = &set.written else { return true };
             match &items[..] {
+                // Its members are put in when the program runs, and this time there are none.
+                [] if context.site.map.ranges(node.span).len() > 1 => true,
                 [] => {
                     let alone = |c: Option<&u32>| c.is_none_or(|&c| b"|(:)".contains(&ascii(c)));
                     let text = context.text();

@@ -255,7 +255,8 @@ impl Shadow<'_> {
             // Out of sight, a list of tokens is read for its match, and `\.(js|jsx)` for yes or no.
             Cover::Prefix => {
                 readers.next().is_some()
-                    || adjacent(&regex.root, loser.span, Side::Before).is_empty()
+                    || context.site.uses.iter().all(|usage| !usage.seen)
+                        && adjacent(&regex.root, loser.span, Side::Before).is_empty()
             }
         }
     }
