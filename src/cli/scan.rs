@@ -1,5 +1,6 @@
 //! What `check`, `list` and `verify` share: finding the files, and working through them.
 
+use std::cmp::Reverse;
 use std::iter;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
@@ -114,7 +115,12 @@ impl Scan {
                 done.fetch_add(1, Ordering::Relaxed);
             };
             let of_project = |files: Vec<PathBuf>| {
-                let opened = projects.open(&files, &self.cache, &mut Imports::default(), &count);
+                let mut opened =
+                    projects.open(&files, &self.cache, &mut Imports::default(), &count);
+                // Long patterns are the dear ones, and the last file should be a cheap one.
+                opened.sort_by_cached_key(|(_, it)| {
+                    Reverse(it.as_ref().ok().and_then(longest_pattern))
+                });
                 opened.into_par_iter().with_max_len(1).map(visit).collect::<Vec<_>>()
             };
             // While one project is down to its last file, or to a step for one thread, the other goes on.
@@ -180,6 +186,10 @@ impl Scan {
             Ok(results)
         })
     }
+}
+
+fn longest_pattern(opened: &Opened) -> Option<usize> {
+    opened.extraction.sites.iter().map(|site| site.pattern.text.len()).max()
 }
 
 pub fn skipped_parts(

@@ -112,12 +112,16 @@ impl<K: Clone + Eq + Hash, V: Clone, const GENERATION_WEIGHT: usize>
             return slot.clone();
         }
         let slot = generations.old.remove(key).unwrap_or_default();
+        let mut forgotten = FxHashMap::default();
         if generations.young_weight >= GENERATION_WEIGHT {
-            generations.old = mem::take(&mut generations.young);
+            let young = mem::take(&mut generations.young);
+            forgotten = mem::replace(&mut generations.old, young);
             generations.young_weight = 0;
         }
         generations.young_weight += weight;
         generations.young.insert(key.clone(), slot.clone());
+        // To free it takes long, and other threads wait for the lock.
+        drop((generations, forgotten));
         slot
     }
 }
