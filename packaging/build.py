@@ -17,6 +17,8 @@ import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
+import training
+
 ROOT = Path(__file__).resolve().parent.parent
 MANIFEST = tomllib.loads((ROOT / "Cargo.toml").read_text(encoding="utf-8"))
 CRATE = MANIFEST["package"] | MANIFEST["workspace"]["package"]
@@ -53,23 +55,35 @@ class Binary:
         return cls(f"{system[0]}-{processor}", system[1], name, content)
 
 
-def run(program: str, *arguments: str | Path, cwd: Path) -> str:
+def run(program: str, *arguments: str | Path, cwd: Path, env: dict[str, str] | None = None) -> str:
     """Gives its standard output."""
     path = shutil.which(program) or sys.exit(f"{program} is not on PATH; docs/install.md lists what the build needs")
-    done = subprocess.run([path, *arguments], cwd=cwd, stdout=subprocess.PIPE, encoding="utf-8", check=False)
+    done = subprocess.run([path, *arguments], cwd=cwd, env=env, stdout=subprocess.PIPE, encoding="utf-8", check=False)
     if done.returncode:
         sys.exit(f"{done.stdout}{program} failed with status {done.returncode}")
     return done.stdout
 
 
 def build_wheel(out: Path, target: str | None) -> None:
-    flags = ["--target", target] if target else []
-    if "linux" in (target or sys.platform):
+    target = target or training.host()
+    flags = ["--target", target]
+    if "linux" in target:
         if importlib.util.find_spec("ziglang") or shutil.which("zig"):
-            flags += ["--zig", "--compatibility", "musllinux_1_2" if "musl" in (target or "") else "manylinux_2_17"]
+            flags += ["--zig", "--compatibility", "musllinux_1_2" if "musl" in target else "manylinux_2_17"]
         else:
             print("Without `pip install ziglang` the wheel needs a C library as new as this one.", file=sys.stderr)
-    run("maturin", "build", "--release", "--out", out, *flags, cwd=ROOT)
+
+    def build(environment: dict[str, str] | None, *options: str | Path) -> None:
+        run("maturin", "build", "--release", *flags, *options, cwd=ROOT, env=environment)
+
+    guided, tool = None, training.profile_tool()
+    # A profile needs a run of the executable, so only this machine's own platform gets one.
+    if target == training.host() and tool:
+        unchecked = ("--auditwheel", "skip", "--out", str(training.TARGET_DIR / "instrumented"))
+        guided = training.guided_environment(tool, lambda environment: build(environment, *unchecked))
+    elif target == training.host():
+        print(f"{training.NO_TOOL} This one will be slower.", file=sys.stderr)
+    build(guided, "--out", out)
 
 
 def bundle(folder: Path, binaries: list[Binary]) -> None:

@@ -13,7 +13,7 @@ manifest() {
 toolchain() {
     local version
     version=$(manifest rust-version)
-    rustup toolchain install "$version" --profile minimal --component clippy,rustfmt --no-self-update
+    rustup toolchain install "$version" --profile minimal --component clippy,llvm-tools,rustfmt --no-self-update
     rustup default "$version"
     (($# == 0)) || rustup target add "$@"
 }

@@ -212,7 +212,7 @@ def processor() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--binary", type=Path, help="the rexamine to time; by default a release is built")
+    parser.add_argument("--binary", type=Path, help="the rexamine to time; by default it is built as for a release")
     parser.add_argument("--only", action="append", choices=PARTS, help="run this part alone; may be repeated")
     parser.add_argument("--runs", type=int, default=5, help="runs of each command, whose median is taken")
     parser.add_argument("--sample", type=int, default=200, help="how many of the patterns recheck is timed on")
@@ -220,12 +220,13 @@ def main() -> None:
     if options.runs < 1 or options.sample < 1:
         parser.error("--runs and --sample must be at least 1")
     if not options.binary:
-        subprocess.run(["cargo", "build", "--release", "--locked", "--target-dir", "target"], cwd=ROOT, check=True)
+        built = subprocess.run([sys.executable, ROOT / "packaging/training.py"], stdout=subprocess.PIPE, text=True)
+        options.binary = Path(built.stdout.strip() or sys.exit("name a build with --binary, or mend the error above"))
     supplies.install(HOME)
     # This marks the top of a project, so that the checkout's .gitignore does not hide the inputs.
     (HOME / ".git").mkdir(exist_ok=True)
 
-    benchmark = Benchmark((options.binary or ROOT / "target/release/rexamine").resolve(), options.runs, options.sample)
+    benchmark = Benchmark(options.binary.resolve(), options.runs, options.sample)
     print(f"{processor()}, {os.cpu_count()} cores, {platform.system()}\n")
     print("| Work | rexamine | Peer | Compared |\n|---|---|---|---|")
     for name, part in PARTS.items():

@@ -4,11 +4,12 @@ import json
 import shutil
 import signal
 import subprocess
+import sys
 import tarfile
 import zipfile
 from pathlib import Path
 
-from support import ROOT, VERSION, ProjectTest, built_binary, example, release, run, scratch
+from support import MISTAKEN_PY, ROOT, SLOW_JS, VERSION, ProjectTest, built_binary, example, release, run, scratch
 
 BINARIES = {"bin/linux-x64/rexamine", "bin/darwin-arm64/rexamine", "bin/win32-x64/rexamine.exe"}
 RELEASE_SCRIPT = ROOT / "packaging" / "release.sh"
@@ -68,6 +69,20 @@ class ReleaseTest(ProjectTest):
         self.assertEqual({Path(word).name for word in words[words.index("--") + 1 :]}, {*listed, "SHA256SUMS"})
         (dist / f"rexamine-{VERSION}.tgz").write_bytes(b"")
         self.assertNotIn("create", run(RELEASE_SCRIPT, "publish", "v1", cwd=self.project, env=env, status=1).stdout)
+
+
+class TrainingTest(ProjectTest):
+    def train(self, binary: Path, status: int) -> str:
+        code = "import pathlib, sys, training; training.train(*map(pathlib.Path, sys.argv[1:]))"
+        return run(
+            sys.executable, "-c", code, binary, self.project, scratch(), cwd=ROOT / "packaging", status=status
+        ).stdout
+
+    def test_each_command_is_accepted_and_a_refusal_stops_the_build(self) -> None:
+        self.write("python/a.py", MISTAKEN_PY)
+        self.assertIn("rexamine list failed in training", self.train(built_binary(), status=1))
+        self.write("fixtures/a.js", SLOW_JS)
+        self.train(built_binary(), status=0)
 
 
 class WorkflowTest(ProjectTest):
