@@ -201,7 +201,7 @@ pub struct Stretches(Vec<Place>);
 
 impl Stretches {
     pub fn new(mut places: Vec<Place>) -> Self {
-        places.sort_unstable_by_key(Place::key);
+        places.sort_unstable();
         places.dedup_by(|next, kept| {
             let joins = next.file == kept.file && next.span.start <= kept.span.end;
             if joins {

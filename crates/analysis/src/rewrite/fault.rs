@@ -3,6 +3,7 @@
 use rexamine_matcher::syntax::{Mode, Regex};
 
 use super::draft::Draft;
+use super::usage::dearest;
 use crate::growth::{self, Cause, Severity, Slowdown};
 
 #[derive(Clone)]
@@ -26,10 +27,7 @@ impl Fault {
     /// Mending an overlap between neighbours often removes those between repeats further apart.
     pub fn all_in(regex: &Regex, modes: &[Mode], steps: &mut u64) -> Option<Vec<Fault>> {
         let mut faults = Vec::new();
-        // Each of these does all the work of the next.
-        let dearest =
-            [Mode::All, Mode::Search, Mode::Match].into_iter().find(|it| modes.contains(it));
-        for &mode in modes.iter().filter(|&&it| it == Mode::Fullmatch || Some(it) == dearest) {
+        for mode in dearest(modes) {
             let suspects = growth::suspects(regex, mode, steps)?.into_iter();
             faults.extend(suspects.map(|(severity, cause)| Fault { severity, cause }));
         }

@@ -24,14 +24,16 @@ impl Usage {
             let possible = mode != Mode::Fullmatch || dialect.is_python();
             self.modes.contains(&mode) || self.unseen && possible
         };
-        let mut modes = vec![Mode::All, Mode::Search, Mode::Match];
+        // That a search finds something says nothing of where.
+        let mut modes = Vec::from([Mode::All, Mode::Search, Mode::Match, Mode::Fullmatch]);
         modes.retain(|&mode| used(mode));
-        // The first match of `all` is that of `search`, which tries `match` first. But that a search
-        // finds something says nothing of where.
-        if !self.yes_or_no {
-            modes.truncate(1);
-        }
-        modes.extend(Some(Mode::Fullmatch).filter(|&mode| used(mode)));
-        modes
+        if self.yes_or_no { modes } else { dearest(&modes).collect() }
     }
+}
+
+/// Those of `modes` whose work no other does: the first match of `all` is that of `search`, which
+/// tries `match` first.
+pub(super) fn dearest(modes: &[Mode]) -> impl Iterator<Item = Mode> {
+    let first = |order: &[Mode]| order.iter().copied().find(|it| modes.contains(it));
+    first(&[Mode::All, Mode::Search, Mode::Match]).into_iter().chain(first(&[Mode::Fullmatch]))
 }

@@ -8,7 +8,6 @@ use rustc_hash::FxHashSet;
 use super::Machine;
 use super::patterns::PatternState;
 use super::value::Moment;
-use crate::ir::Place;
 
 impl Machine<'_> {
     /// Settles what needs all the runs of a pattern, and drops the patterns that say nothing.
@@ -71,7 +70,7 @@ impl Machine<'_> {
         self.seen.outlets.iter_mut().for_each(|outlet| outlet.patterns.retain_mut(renumber));
         let seen = &mut self.seen;
         seen.enclosed.values_mut().for_each(|it| it.patterns.retain_mut(renumber));
-        seen.escaped_text.sort_unstable_by_key(Place::key);
+        seen.escaped_text.sort_unstable();
         seen.escaped_text.dedup();
         // All files' observations are held at once.
         seen.escaped_text.shrink_to_fit();

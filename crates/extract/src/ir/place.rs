@@ -1,5 +1,7 @@
 //! Where something is written.
 
+use std::cmp::Ordering;
+
 use super::FileId;
 use crate::SourceRange;
 
@@ -27,19 +29,30 @@ impl From<SourceRange> for Span {
 }
 
 /// A span, and the file that it is in.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Place {
     pub file: FileId,
     pub span: Span,
 }
 
 impl Place {
-    /// Sorts as the place does, but without a branch for each field.
-    pub fn key(&self) -> u128 {
-        u128::from(self.file) << 64 | u128::from(self.span.start) << 32 | u128::from(self.span.end)
-    }
-
     pub fn contains(self, inner: Place) -> bool {
         self.file == inner.file && self.span.contains(inner.span)
+    }
+}
+
+impl Ord for Place {
+    /// Field by field, but without a branch for each.
+    fn cmp(&self, other: &Self) -> Ordering {
+        let key = |Place { file, span }: Place| {
+            u128::from(file) << 64 | u128::from(span.start) << 32 | u128::from(span.end)
+        };
+        key(*self).cmp(&key(*other))
+    }
+}
+
+impl PartialOrd for Place {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }

@@ -13,7 +13,7 @@ use crate::ir::Place;
 pub fn fix_shared_text(drafts: &mut [Draft], mut shared: Vec<Place>) {
     let mut written: Vec<Place> =
         drafts.iter().flat_map(|it| it.pattern.stretches.iter().copied()).collect();
-    written.sort_unstable_by_key(Place::key);
+    written.sort_unstable();
     let mut furthest: Option<Place> = None;
     for place in written {
         match furthest.filter(|it| it.file == place.file && place.span.start < it.span.end) {

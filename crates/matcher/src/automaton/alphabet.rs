@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::bits::bits;
 use super::wide_parts::WideParts;
 use crate::syntax::{Char, CharSet, Kind, Node, Units};
 
@@ -143,22 +144,6 @@ impl Alphabet {
         let runs = runs.filter(|(run, _)| classes.contains(self.wide_classes[run.1]));
         CharSet::from_ranges(ascii.chain(runs.map(|(run, end)| (run.0, end))))
     }
-}
-
-/// The places of the ones in `words`, which are a set of bits.
-#[inline]
-pub fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
-    let in_word = |(index, &word): (usize, &u64)| bits(word.into()).map(move |it| 64 * index + it);
-    words.iter().enumerate().flat_map(in_word)
-}
-
-#[inline]
-fn bits(mut word: u128) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let place = (word != 0).then(|| word.trailing_zeros() as usize)?;
-        word &= word - 1;
-        Some(place)
-    })
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

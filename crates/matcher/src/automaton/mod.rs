@@ -4,6 +4,7 @@
 
 mod alphabet;
 mod bfs;
+mod bits;
 mod budget;
 mod freeness;
 mod graph;
@@ -17,8 +18,9 @@ mod scan;
 mod shift_and;
 mod wide_parts;
 
-pub use alphabet::{Alphabet, Class, ClassSet, ones};
+pub use alphabet::{Alphabet, Class, ClassSet};
 pub use bfs::{Bfs, Numbering, Path};
+pub use bits::{has, ones, put};
 pub use budget::{Budget, Exhausted, Limited};
 pub use freeness::{Affix, Freeness, freeness};
 pub use graph::Graph;

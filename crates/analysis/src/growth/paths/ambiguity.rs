@@ -1,7 +1,7 @@
 //! Everything in a graph of paths that could make the backtracker slow.
 
 use fixedbitset::FixedBitSet;
-use rexamine_matcher::automaton::{Budget, Limited, ones};
+use rexamine_matcher::automaton::{Budget, Limited, ones, put};
 use rustc_hash::FxHashSet;
 
 use super::eda::Eda;
@@ -158,7 +158,7 @@ fn all_pairs(graph: &Graph<'_>, budget: &mut Budget) -> Limited<Vec<(NodeId, Nod
     let row = |node| graph.component(node) as usize * words;
     let mut reaches = vec![0_u64; graph.components.is_cyclic.len() * words];
     for (index, &(second, _)) in seconds.iter().enumerate() {
-        reaches[row(second) + index / 64] |= 1 << (index % 64);
+        put(&mut reaches[row(second)..], index as u32, true);
     }
     for &node in &graph.components.order {
         budget.spend(1 + graph.moves(node).len() * seconds.len() / 256)?;

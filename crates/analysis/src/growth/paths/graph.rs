@@ -11,11 +11,15 @@ use rexamine_matcher::syntax::Span;
 use super::components::Components;
 use super::reverse::{ReverseDfa, SuffixClass};
 use super::search::shortest_path;
-use crate::growth::model::{StateId, Target};
+use crate::growth::model::{Edge, StateId, Target};
 
 const MOVE_STEPS: usize = 6;
 /// States times classes of suffixes.
 const MAX_PAIRS: usize = 1 << 23;
+
+fn steps_to_scan(edges: &[Edge]) -> usize {
+    1 + edges.len() / 2
+}
 
 pub type NodeId = u32;
 pub type Word = Vec<Class>;
@@ -142,7 +146,7 @@ impl<'a> Graph<'a> {
             let taken = edges.iter().fold(ClassSet::EMPTY, |all, edge| all | edge.symbols);
             for &(next, letters) in reverse.moves(node.suffix) {
                 if (taken & letters).is_empty() {
-                    budget.spend(1 + edges.len() / 2)?;
+                    budget.spend(steps_to_scan(edges))?;
                     continue;
                 }
                 let visit = Visit {
@@ -181,7 +185,7 @@ impl<'a> Graph<'a> {
     ) -> Limited<()> {
         let reverse = self.reverse;
         let (edges, first_edge) = (reverse.nfa().edges(state), reverse.nfa().first_edge(state));
-        budget.spend(1 + edges.len() / 2)?;
+        budget.spend(steps_to_scan(edges))?;
         let entered = self.turns;
         let is_forced = visit.forced.is_none() && reverse.nfa().is_forced[state as usize];
         for (index, edge) in edges.iter().enumerate() {

@@ -8,12 +8,12 @@
 
 use std::ops::Range;
 
-use rexamine_matcher::automaton::{Alphabet, Class, Partition};
+use rexamine_matcher::automaton::{Alphabet, Class, Partition, has, put};
 use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, State, Step};
 use super::lookbehinds::LookbehindDfa;
-use super::transitions::{StateSet, Transitions, has, put};
+use super::transitions::{StateSet, Transitions};
 
 const NONE: u32 = u32::MAX;
 /// What splitting the classes by one state takes, in steps of the budget.

@@ -4,20 +4,12 @@
 //! position. [`Transitions::leading_to`] finds the `Take` states that continue with one of those.
 //! Of these, the ones that take the character before the position hold one position earlier.
 
-use rexamine_matcher::automaton::{Alphabet, Class, ClassSet, Partition, ones};
+use rexamine_matcher::automaton::{Alphabet, Class, ClassSet, Partition, has, ones, put};
 
 use super::graph::{ACCEPT, Graph, State, Step};
 
 /// A bit for each state of a graph.
 pub type StateSet = Vec<u64>;
-
-pub fn has(bits: &[u64], state: State) -> bool {
-    bits[state as usize / 64] >> (state % 64) & 1 == 1
-}
-
-pub fn put(bits: &mut [u64], state: State, value: bool) {
-    bits[state as usize / 64] |= u64::from(value) << (state % 64);
-}
 
 pub struct Transitions {
     /// The length of a [`StateSet`].
