@@ -8,7 +8,6 @@ import importlib.util
 import io
 import json
 import shutil
-import subprocess
 import sys
 import tarfile
 import tempfile
@@ -18,8 +17,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import training
+from programs import ROOT, run
 
-ROOT = Path(__file__).resolve().parent.parent
 MANIFEST = tomllib.loads((ROOT / "Cargo.toml").read_text(encoding="utf-8"))
 CRATE = MANIFEST["package"] | MANIFEST["workspace"]["package"]
 VERSION: str = CRATE["version"]
@@ -55,15 +54,6 @@ class Binary:
         return cls(f"{system[0]}-{processor}", system[1], name, content)
 
 
-def run(program: str, *arguments: str | Path, cwd: Path, env: dict[str, str] | None = None) -> str:
-    """Gives its standard output."""
-    path = shutil.which(program) or sys.exit(f"{program} is not on PATH; docs/install.md lists what the build needs")
-    done = subprocess.run([path, *arguments], cwd=cwd, env=env, stdout=subprocess.PIPE, encoding="utf-8", check=False)
-    if done.returncode:
-        sys.exit(f"{done.stdout}{program} failed with status {done.returncode}")
-    return done.stdout
-
-
 def build_wheel(out: Path, target: str | None) -> None:
     target = target or training.host()
     flags = ["--target", target]
@@ -74,7 +64,7 @@ def build_wheel(out: Path, target: str | None) -> None:
             print("Without `pip install ziglang` the wheel needs a C library as new as this one.", file=sys.stderr)
 
     def build(environment: dict[str, str] | None, *options: str | Path) -> None:
-        run("maturin", "build", "--release", *flags, *options, cwd=ROOT, env=environment)
+        run("maturin", "build", "--release", *flags, *options, env=environment)
 
     guided, tool = None, training.profile_tool()
     # A profile needs a run of the executable, so only this machine's own platform gets one.
@@ -134,7 +124,7 @@ def pack_archives(out: Path, binaries: list[Binary]) -> None:
                 member = tarfile.TarInfo(name)
                 member.size, member.mode = len(content), mode
                 archive.addfile(member, io.BytesIO(content))
-    (out / "SOURCES").write_bytes(run("bash", "packaging/action.sh", "digest", cwd=ROOT).encode())
+    (out / "SOURCES").write_bytes(run("bash", "packaging/action.sh", "digest").encode())
 
 
 def write_checksums(out: Path) -> None:

@@ -12,7 +12,8 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from programs import ROOT, run
+
 TARGET_DIR = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve() / "guided"
 NO_TOOL = "A profile-guided build needs `rustup component add llvm-tools`."
 
@@ -31,17 +32,14 @@ MATCHES = [
 ]
 
 
-def output(*command: str | Path) -> str:
-    return subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, encoding="utf-8", check=True).stdout.strip()
-
-
 def host() -> str:
-    return output("rustc", "--print", "host-tuple")
+    return run("rustc", "--print", "host-tuple").strip()
 
 
 def profile_tool() -> str | None:
     """The toolchain's own, since the format changes with LLVM's version."""
-    return shutil.which("llvm-profdata", path=Path(output("rustc", "--print", "target-libdir")).parent / "bin")
+    libraries = Path(run("rustc", "--print", "target-libdir").strip())
+    return shutil.which("llvm-profdata", path=libraries.parent / "bin")
 
 
 def environment_with(*flags: str) -> dict[str, str]:
@@ -55,14 +53,13 @@ def executable() -> Path:
 
 
 def cargo_build(environment: dict[str, str]) -> None:
-    command = ["cargo", "build", "--release", "--locked", "--target", host(), "--bin", "rexamine"]
-    subprocess.run(command, cwd=ROOT, env=environment, check=True)
+    run("cargo", "build", "--release", "--locked", "--target", host(), "--bin", "rexamine", env=environment)
 
 
 def gather_sources(folder: Path) -> None:
     """Mostly code that a builder has anyway. None of it is run, and none is the benchmark's."""
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile", "--only-binary=:all:"]
-    output(*pip, "--disable-pip-version-check", "--target", folder / "packages", *PACKAGES)
+    pip = ["-m", "pip", "install", "--quiet", "--no-deps", "--no-compile", "--only-binary=:all:"]
+    run(sys.executable, *pip, "--disable-pip-version-check", "--target", folder / "packages", *PACKAGES)
     (folder / "packages" / ".git").mkdir()
     library = Path(sysconfig.get_path("stdlib"))
     ignored = shutil.ignore_patterns("site-packages", "dist-packages", "test", "config-*", "*.pyc", "*.so")
@@ -101,7 +98,7 @@ def guided_environment(tool: str, build: Callable[[dict[str, str]], object]) -> 
     with tempfile.TemporaryDirectory() as sources, tempfile.TemporaryDirectory() as counts:
         gather_sources(Path(sources))
         train(executable(), Path(sources), Path(counts))
-        output(tool, "merge", "--output", profile, counts)
+        run(tool, "merge", "--output", profile, counts)
     return environment_with(f"-Cprofile-use={profile}")
 
 
