@@ -135,21 +135,15 @@ fn check_text(context: Context<'_>) -> Vec<Finding> {
     findings
 }
 
-/// Where a mistake is what makes the pattern slow, its repair is the one to offer.
+/// Where a mistake is all that makes the pattern slow, its repair is the one to offer.
 fn with_repair_of_its_cause(context: Context<'_>, slow: Finding, mistakes: &[Finding]) -> Finding {
     let Some(mode) = slow.mode.filter(|_| slow.attack.is_some()) else { return slow };
-    let steepness = |analysis: &Analysis| match analysis.growth(mode)? {
-        Growth::Linear => Some(1),
-        Growth::Slow(slowdown) => Some(slowdown.degree.unwrap_or(u32::MAX)),
-        Growth::Undecided(_) => None,
-    };
     // Dropping a duplicate alternative changes nothing, so it is left to a fix that is proved safe.
     let may_be_cause = |it: &&Finding| it.rule != Rule::ShadowedAlternative;
     let causes = mistakes.iter().filter(may_be_cause).filter(|it| it.code_edits.is_empty());
     let mut fixes = causes.filter_map(|mistake| mistake.fix.as_ref());
     let cure = fixes.find(|fix| {
-        let mended = steepness(&Analysis::new(context.edited(&fix.edits)));
-        mended.is_some() && mended < steepness(context.analysis)
+        matches!(Analysis::new(context.edited(&fix.edits)).growth(mode), Some(Growth::Linear))
     });
     match cure {
         Some(fix) => slow.suggesting(Some(fix.clone())),
