@@ -103,7 +103,7 @@ impl Scan {
 
     /// Runs `work` on `files`, and on those that write some text of their patterns, in parallel.
     pub fn each_of<T: Send>(&self, files: &[SourceFile], work: impl Work<T>) -> Scanned<T> {
-        let projects = Projects::new(&self.workspace, files, self.unsaved.clone());
+        let projects = Projects::new(&self.workspace, self.unsaved.clone());
         let outcomes = progress::showing(files.len(), "files", |done| {
             let visit = |(file, opened): (SourceFile, Result<Opened, String>)| {
                 let is_named = opened.as_ref().is_ok_and(|it| !it.extraction.is_partial);
@@ -114,7 +114,7 @@ impl Scan {
             let count = || {
                 done.fetch_add(1, Ordering::Relaxed);
             };
-            let of_project = |files: Vec<PathBuf>| {
+            let of_project = |files: Vec<&SourceFile>| {
                 let mut opened =
                     projects.open(&files, &self.cache, &mut Imports::default(), &count);
                 // Long patterns are the dear ones, and the last file should be a cheap one.
@@ -124,7 +124,7 @@ impl Scan {
                 opened.into_par_iter().with_max_len(1).map(visit).collect::<Vec<_>>()
             };
             // While one project is down to its last file, or to a step for one thread, the other goes on.
-            let groups = Mutex::new(projects.groups().into_iter());
+            let groups = Mutex::new(projects.groups(files).into_iter());
             let next = || groups.lock().unwrap_or_else(PoisonError::into_inner).next();
             let lane = || iter::from_fn(next).flat_map(of_project).collect::<Vec<_>>();
             let (first, second) = rayon::join(lane, lane);

@@ -163,9 +163,8 @@ impl Document {
             self.writers.clear();
             let check = || {
                 unsaved.insert(file.path.clone(), source.clone().into_bytes());
-                let projects = Projects::of_texts(workspace, file, unsaved);
-                let mut all =
-                    projects.open(std::slice::from_ref(&file.path), cache, imports, &|| {});
+                let projects = Projects::of_texts(workspace, unsaved);
+                let mut all = projects.open(&[file], cache, imports, &|| {});
                 for (other, opened) in all.split_off(1) {
                     let Ok(Opened { source: file, extraction }) = opened else { continue };
                     let settings = workspace.settings(&other);

@@ -5,6 +5,7 @@ mod baseline;
 mod config;
 mod decode;
 mod discover;
+mod disk;
 mod fixing;
 mod folders;
 pub mod git;

@@ -1,27 +1,16 @@
-//! The projects that some files belong to, and the file system as the extractor sees it.
+//! The projects that some files belong to.
 
 use std::cmp::Reverse;
-use std::ffi::OsString;
-use std::fs;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use rayon::prelude::*;
-use rexamine_extract::{
-    Extraction, File, Files, Imports, Language, PatternFunction, Project, is_project_root,
-};
+use rexamine_extract::{Extraction, File, Imports, Project};
 use rustc_hash::FxHashMap;
 
-use super::config::{Folder, settings_text};
-use super::gitattributes::is_marked_vendored;
-use super::source::read_file;
-use super::walk::project_sources;
-use super::{Decoded, Origin, SourceFile, Workspace, decode, git, paths, purpose};
+use super::disk::{Disk, Shared};
+use super::{Origin, SourceFile, Workspace};
 use crate::lint::{self, Cache};
-
-/// How much is looked through for importers where no repository or manifest says where the project
-/// ends. The folder may be a home or a root.
-const MAX_LOOSE_ENTRIES: usize = 20_000;
 
 /// A file's text and its patterns.
 pub struct Opened {
@@ -30,76 +19,28 @@ pub struct Opened {
     pub extraction: Extraction,
 }
 
-pub struct Projects(Arc<Disk>);
-
-struct Disk {
-    working_folder: PathBuf,
-    /// A string hashes far faster than a path.
-    named: FxHashMap<OsString, SourceFile>,
-    unsaved: FxHashMap<PathBuf, Vec<u8>>,
-    /// What is unsaved is text already, whatever encoding it declares.
-    is_unsaved_text: bool,
-    /// For the configuration of the files that were not named.
-    workspace: Mutex<Workspace>,
-    /// For a folder and a language, the nearest folder that a repository or a manifest marks.
-    roots: Mutex<FxHashMap<(OsString, Language), Option<PathBuf>>>,
-    /// Many imports lead to the same few places.
-    real_paths: Mutex<FxHashMap<OsString, Option<PathBuf>>>,
-    are_files: Mutex<FxHashMap<OsString, bool>>,
-    tops: Mutex<FxHashMap<OsString, Option<PathBuf>>>,
-    /// The files that may have bytes which their encoding does not allow.
-    doubtful: Mutex<FxHashMap<PathBuf, Decoded>>,
-}
-
-/// A panic while a lock was held leaves only a cache behind.
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn remembered<T: Clone>(
-    answers: &Mutex<FxHashMap<OsString, T>>,
-    path: &Path,
-    ask: impl FnOnce(&Path) -> T,
-) -> T {
-    let known = locked(answers).get(path.as_os_str()).cloned();
-    known.unwrap_or_else(|| {
-        let answer = ask(path);
-        locked(answers).insert(path.into(), answer.clone());
-        answer
-    })
-}
+pub struct Projects(Arc<Shared>);
 
 impl Projects {
     /// `unsaved` are contents to take in place of those on disk.
-    pub fn new(
-        workspace: &Workspace,
-        files: &[SourceFile],
-        unsaved: FxHashMap<PathBuf, Vec<u8>>,
-    ) -> Self {
-        Projects(Arc::new(Disk::new(workspace, files, unsaved)))
+    pub fn new(workspace: &Workspace, unsaved: FxHashMap<PathBuf, Vec<u8>>) -> Self {
+        Projects(Arc::new(Shared::new(workspace, unsaved)))
     }
 
-    /// The same for one of an editor's documents, and the UTF-8 texts of all of them.
-    pub fn of_texts(
-        workspace: &Workspace,
-        file: &SourceFile,
-        texts: FxHashMap<PathBuf, Vec<u8>>,
-    ) -> Self {
-        Projects(Arc::new(Disk {
-            is_unsaved_text: true,
-            ..Disk::new(workspace, std::slice::from_ref(file), texts)
-        }))
+    /// The same with the UTF-8 texts of an editor's documents.
+    pub fn of_texts(workspace: &Workspace, texts: FxHashMap<PathBuf, Vec<u8>>) -> Self {
+        let mut shared = Shared::new(workspace, texts);
+        shared.is_unsaved_text = true;
+        Projects(Arc::new(shared))
     }
 
-    /// The named files, project by project. The largest come first, so that the others fill its gaps.
-    pub fn groups(&self) -> Vec<Vec<PathBuf>> {
-        let mut groups = std::collections::BTreeMap::<PathBuf, Vec<PathBuf>>::new();
-        for SourceFile { path, language, .. } in self.0.named.values() {
-            groups.entry(self.0.root_of(path, *language)).or_default().push(path.clone());
+    /// `files`, project by project. The largest come first, so that the others fill its gaps.
+    pub fn groups<'a>(&self, files: &'a [SourceFile]) -> Vec<Vec<&'a SourceFile>> {
+        let disk = Disk::new(self.0.clone(), files.iter().filter(|it| it.origin != Origin::Disk));
+        let mut groups = BTreeMap::<PathBuf, Vec<&SourceFile>>::new();
+        for file in files {
+            groups.entry(disk.root_of(&file.path, file.language)).or_default().push(file);
         }
-        groups
-            .values_mut()
-            .for_each(|files| files.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str())));
         let mut groups: Vec<_> = groups.into_values().collect();
         groups.sort_by_key(|files| Reverse(files.len()));
         groups
@@ -109,235 +50,33 @@ impl Projects {
     /// text of their patterns. An error says why a file is skipped. `imports` is kept for the next time.
     pub fn open(
         &self,
-        group: &[PathBuf],
+        group: &[&SourceFile],
         cache: &Cache,
         imports: &mut Imports,
         done: &(dyn Fn() + Sync),
     ) -> Vec<(SourceFile, Result<Opened, String>)> {
-        let disk = &self.0;
-        let Some(root) =
-            group.first().map(|it| disk.root_of(it, disk.named[it.as_os_str()].language))
-        else {
-            return Vec::new();
-        };
+        let Some(first) = group.first() else { return Vec::new() };
+        let disk = Arc::new(Disk::new(self.0.clone(), group.iter().copied()));
+        let root = disk.root_of(&first.path, first.language);
         let text_matters = |pattern: &_, mode| lint::has_findings(pattern, mode, cache);
         let project = Project::after(std::mem::take(imports), root.clone(), disk.clone());
-        let extracted = project.extract(group, &text_matters, done);
+        let paths: Vec<_> = group.iter().map(|it| it.path.clone()).collect();
+        let extracted = project.extract(&paths, &text_matters, done);
         *imports = project.into_imports();
         let opened = extracted.into_iter().filter_map(|(path, extraction)| {
-            let file = disk
-                .named
-                .get(path.as_os_str())
-                .cloned()
-                .or_else(|| disk.unnamed_file(path, &root))?;
-            let opened = extraction.map(|it| disk.opened(&file, it));
+            let file = disk.file(path, &root)?;
+            let opened = extraction.map(|mut extraction| {
+                disk.skip_doubtful(&file.path, &mut extraction);
+                let source = extraction.file.clone().unwrap_or_else(|| without_text(&file));
+                Opened { source, extraction }
+            });
             Some((file, opened))
         });
         opened.collect()
     }
 }
 
-impl Disk {
-    fn new(
-        workspace: &Workspace,
-        files: &[SourceFile],
-        unsaved: FxHashMap<PathBuf, Vec<u8>>,
-    ) -> Self {
-        Disk {
-            working_folder: workspace.working_folder.clone(),
-            named: files.iter().map(|file| (file.path.clone().into(), file.clone())).collect(),
-            unsaved,
-            is_unsaved_text: false,
-            workspace: Mutex::new(workspace.clone()),
-            roots: Mutex::default(),
-            real_paths: Mutex::default(),
-            are_files: Mutex::default(),
-            tops: Mutex::default(),
-            doubtful: Mutex::default(),
-        }
-    }
-
-    fn opened(&self, file: &SourceFile, mut extraction: Extraction) -> Opened {
-        if let Some(decoded) = locked(&self.doubtful).remove(&file.path) {
-            extraction.sites.retain(|site| {
-                let Some(doubt) = decoded.doubt(site) else { return true };
-                extraction.skipped.extend(site.is_at_home().then(|| (site.range.clone(), doubt)));
-                false
-            });
-        }
-        let empty = || File {
-            path: file.path.clone(),
-            name: file.name.clone(),
-            text: String::new(),
-            language: file.language,
-        };
-        Opened { source: extraction.file.clone().unwrap_or_else(|| Arc::new(empty())), extraction }
-    }
-
-    /// `None` if a scan of its project would leave it out.
-    fn unnamed_file(&self, path: PathBuf, root: &Path) -> Option<SourceFile> {
-        let (mut workspace, language) = (locked(&self.workspace), Language::from_path(&path)?);
-        (!workspace.would_leave_out(&path, Some(root)).ok()?)
-            .then(|| workspace.file(path, language, false).ok())?
-    }
-
-    fn folder_of(&self, path: &Path) -> Arc<Folder> {
-        match self.named.get(path.as_os_str()) {
-            Some(file) => file.folder.clone(),
-            None => {
-                locked(&self.workspace).folder(path.parent().unwrap_or(path)).unwrap_or_default()
-            }
-        }
-    }
-
-    fn marked_root(&self, folder: &Path, language: Language) -> Option<PathBuf> {
-        let key = (folder.into(), language);
-        if let Some(known) = locked(&self.roots).get(&key) {
-            return known.clone();
-        }
-        let root = match is_project_root(folder, language, self) {
-            true => Some(folder.to_owned()),
-            false => folder.parent().and_then(|parent| self.marked_root(parent, language)),
-        };
-        locked(&self.roots).insert(key, root.clone());
-        root
-    }
-
-    /// Without a repository or a manifest, it is the working folder, or else the file's own.
-    fn root_of(&self, path: &Path, language: Language) -> PathBuf {
-        let folder = path.parent().unwrap_or(path);
-        self.marked_root(folder, language).unwrap_or_else(|| {
-            let outside_packages = || {
-                folder.ancestors().find(|it| !it.join("__init__.py").is_file()).unwrap_or(folder)
-            };
-            if path.starts_with(&self.working_folder) {
-                self.working_folder.clone()
-            } else {
-                outside_packages().to_owned()
-            }
-        })
-    }
-
-    fn has_root(&self, path: &Path, root: &Path) -> bool {
-        let (folder, language) = match Language::from_path(path) {
-            Some(language) => (path.parent().unwrap_or(path), language),
-            None => (path, Language::Python),
-        };
-        path.starts_with(root) && self.marked_root(folder, language).is_none_or(|it| it == root)
-    }
-
-    /// The system would look at each folder on the way again for every file.
-    fn real_path(&self, path: &Path) -> Option<PathBuf> {
-        remembered(&self.real_paths, path, |path| match (path.parent(), path.file_name()) {
-            (Some(folder), Some(name)) if !path.is_symlink() => {
-                Some(self.real_path(folder)?.join(name))
-            }
-            _ => path.canonicalize().ok(),
-        })
-    }
-
-    fn top(&self, root: &Path) -> Option<PathBuf> {
-        remembered(&self.tops, root, |root| git::top(root).map(Path::to_owned))
-    }
-
-    /// Its path from the top of its repository, or else from that of its project.
-    fn in_repository<'a>(&self, path: &'a Path, root: &Path) -> &'a Path {
-        let top = self.top(root);
-        let top = top
-            .as_deref()
-            .or(root.starts_with(&self.working_folder).then_some(&self.working_folder))
-            .unwrap_or(root);
-        path.strip_prefix(top).unwrap_or(path)
-    }
-}
-
-impl Files for Disk {
-    fn is_file(&self, path: &Path) -> bool {
-        remembered(&self.are_files, path, |path| {
-            self.named.contains_key(path.as_os_str())
-                || self.unsaved.contains_key(path)
-                || path.is_file()
-        })
-    }
-
-    fn is_folder(&self, path: &Path) -> bool {
-        path.is_dir()
-    }
-
-    fn list(&self, folder: &Path) -> Vec<String> {
-        fs::read_dir(folder)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter_map(|it| it.file_name().into_string().ok())
-            .collect()
-    }
-
-    fn is_in_project(&self, path: &Path, root: &Path) -> bool {
-        let leads_out = || {
-            let real = self.real_path(path).zip(self.real_path(root));
-            real.is_some_and(|(path, root)| !path.starts_with(root))
-        };
-        let is_installed =
-            || path.strip_prefix(root).is_ok_and(|it| it.iter().any(|part| part == "node_modules"));
-        self.has_root(path, root)
-            && (self.named.contains_key(path.as_os_str()) || !is_installed())
-            && !leads_out()
-    }
-
-    fn source(&self, path: &Path) -> Result<Arc<File>, String> {
-        let named = self.named.get(path.as_os_str());
-        let language = named
-            .map(|it| it.language)
-            .or_else(|| Language::from_path(path))
-            .ok_or("it is not source code")?;
-        let bytes = match (self.unsaved.get(path), named.map(|it| &it.origin)) {
-            (Some(bytes), _) | (_, Some(Origin::Stdin(bytes))) => bytes.clone(),
-            _ => read_file(path)?,
-        };
-        named.map_or(Ok(()), |file| file.admit(&bytes))?;
-        let text = if self.is_unsaved_text && self.unsaved.contains_key(path) {
-            String::from_utf8_lossy(&bytes).into_owned()
-        } else {
-            let decoded = decode(bytes, language).map_err(|binary| binary.to_string())?;
-            if named.is_some() && decoded.text.contains(char::REPLACEMENT_CHARACTER) {
-                locked(&self.doubtful).insert(path.to_owned(), decoded.clone());
-            }
-            decoded.text
-        };
-        let name =
-            named.map_or_else(|| paths::relative(&self.working_folder, path), |it| it.name.clone());
-        Ok(Arc::new(File { path: path.to_owned(), name, text, language }))
-    }
-
-    fn manifest(&self, path: &Path) -> Option<String> {
-        path.is_file().then(|| read_file(path).ok())?.map(|bytes| settings_text(&bytes))
-    }
-
-    fn sources(&self, root: &Path, is_wanted: &(dyn Fn() -> bool + Sync)) -> Vec<PathBuf> {
-        let is_marked = locked(&self.roots).values().flatten().any(|it| it == root);
-        let goes_on = |seen| (is_marked || seen < MAX_LOOSE_ENTRIES) && is_wanted();
-        let mut sources = project_sources(root, goes_on);
-        sources.extend(self.unsaved.keys().filter(|it| !it.exists()).cloned());
-        sources.into_par_iter().filter(|path| is_wanted() && self.has_root(path, root)).collect()
-    }
-
-    fn functions(&self, path: &Path) -> Vec<PatternFunction> {
-        self.folder_of(path).config.functions.clone()
-    }
-
-    fn is_test(&self, path: &Path, root: &Path) -> bool {
-        let by_convention = || {
-            purpose::is_test(
-                self.in_repository(path, root),
-                path.strip_prefix(root).unwrap_or(path),
-            )
-        };
-        self.folder_of(path).config.is_test(path).unwrap_or_else(by_convention)
-    }
-
-    fn is_vendored(&self, path: &Path, root: &Path) -> bool {
-        is_marked_vendored(path, self.top(root).as_deref().unwrap_or(root))
-            .unwrap_or_else(|| purpose::is_vendored(self.in_repository(path, root)))
-    }
+fn without_text(SourceFile { path, name, language, .. }: &SourceFile) -> Arc<File> {
+    let (path, name) = (path.clone(), name.clone());
+    Arc::new(File { path, name, text: String::new(), language: *language })
 }
