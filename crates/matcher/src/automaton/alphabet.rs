@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::bits::bits;
+use super::bits::{bits, has, put};
 use super::wide_parts::WideParts;
 use crate::syntax::{Char, CharSet, Kind, Node, Units};
 
@@ -161,12 +161,12 @@ impl ClassSet {
 
     #[inline]
     pub fn insert(&mut self, class: Class) {
-        self.0[usize::from(class / 64)] |= 1 << (class % 64);
+        put(&mut self.0, class.into(), true);
     }
 
     #[inline]
     pub fn contains(&self, class: Class) -> bool {
-        self.0[usize::from(class / 64)] >> (class % 64) & 1 == 1
+        has(&self.0, class.into())
     }
 
     #[inline]
