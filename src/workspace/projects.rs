@@ -36,6 +36,7 @@ impl Projects {
 
     /// `files`, project by project. The largest come first, so that the others fill its gaps.
     pub fn groups<'a>(&self, files: &'a [SourceFile]) -> Vec<Vec<&'a SourceFile>> {
+        // Standard input may stand for a file that marks a project, and is not on disk.
         let disk = Disk::new(self.0.clone(), files.iter().filter(|it| it.origin != Origin::Disk));
         let mut groups = BTreeMap::<PathBuf, Vec<&SourceFile>>::new();
         for file in files {

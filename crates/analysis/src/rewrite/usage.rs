@@ -24,9 +24,9 @@ impl Usage {
             let possible = mode != Mode::Fullmatch || dialect.is_python();
             self.modes.contains(&mode) || self.unseen && possible
         };
-        // That a search finds something says nothing of where.
         let mut modes = Vec::from([Mode::All, Mode::Search, Mode::Match, Mode::Fullmatch]);
         modes.retain(|&mode| used(mode));
+        // That a search finds something says nothing of where.
         if self.yes_or_no { modes } else { dearest(&modes).collect() }
     }
 }
